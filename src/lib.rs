@@ -25,10 +25,13 @@ mod blocks;
 mod cli;
 mod eval;
 mod exchange;
+mod formats;
 #[doc(hidden)]
 pub mod internals;
 mod lsp;
+mod math;
 mod model;
+mod process;
 mod render;
 mod sim;
 mod source;

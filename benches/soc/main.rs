@@ -2,8 +2,10 @@
 //!
 //! The simulator is private to the library, so its files are compiled in here.
 
-#[path = "../../src/sim/random.rs"]
-mod random;
+#[path = "../../src/math"]
+mod math {
+    pub(crate) mod random;
+}
 
 #[path = "../../src/sim/soc"]
 mod soc {

@@ -66,7 +66,7 @@ fn rows(run: &Run, goal: &Goal, doubles_apart: bool) -> Vec<Contribution> {
         let [residual, latent, detected, safe] = shares.map(|share| rate * share);
         // A Split's shares may miss 100% by 1e-9.
         let lost = Some(1.0 - shares.iter().sum::<f64>())
-            .filter(|lost| *lost > 1e-12 && !graph.lifted.is_empty());
+            .filter(|lost| *lost > 1e-12 && !graph.used_allows.is_empty());
         let dropped = rate * lost.unwrap_or(0.0);
         Contribution {
             name,

@@ -10,7 +10,7 @@ const DOC: &str = "\
 Counts what a syndrome decoder makes of every pattern of one, two and three flipped bits. Give `data_bits` and `kind`, or `matrix`.
 
 The decoder flips the one bit whose column of the parity-check matrix equals the syndrome. A pattern is `undetected` if \
-its syndrome is zero, `detected` if no column or several equal it, `corrected` if the flip mends the word, and else `miscorrected`.
+its syndrome is zero, `detected` if no column or several equal it, `corrected` if the flip repairs the word, and else `miscorrected`.
 
 | `kind` | Columns |
 |---|---|

@@ -1,8 +1,8 @@
 use super::{Block, BlockError, Description, Inputs, Outputs};
+use crate::formats::trace::Reader;
 use crate::sim::dram::{
     self, BUILT_IN, Device, PagePolicy, Pattern, RefreshPolicy, Synthetic, Workload,
 };
-use crate::sim::trace::Reader;
 use crate::source::{cause, closest, quoted_list, read_text};
 
 pub(super) struct Channel;

@@ -1,11 +1,11 @@
-use crate::source::Code;
-use crate::value::Fault;
+use crate::source::DiagnosticCode;
+use crate::value::ValueError;
 
 /// Why a block has no result. It becomes a diagnostic at the block's call.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[error("{}", .fault.message)]
 pub struct BlockError {
-    pub(crate) fault: Fault,
+    pub(crate) fault: ValueError,
     /// The input at fault, then the keys or positions that lead into it.
     pub(crate) place: Vec<String>,
 }
@@ -13,15 +13,15 @@ pub struct BlockError {
 impl BlockError {
     /// The block could not do its work.
     pub fn new(message: impl Into<String>) -> Self {
-        Fault::new(Code::BlockFailed, message).into()
+        ValueError::new(DiagnosticCode::BlockFailed, message).into()
     }
 
     /// An input has a value that the block cannot take.
     pub fn out_of_range(input: &str, message: impl Into<String>) -> Self {
-        Self::from(Fault::out_of_range(message)).at([input])
+        Self::from(ValueError::out_of_range(message)).at([input])
     }
 
-    /// Says how to mend it.
+    /// Says how to fix it.
     pub fn help(mut self, text: impl Into<String>) -> Self {
         self.fault.help = Some(text.into());
         self
@@ -34,8 +34,8 @@ impl BlockError {
     }
 }
 
-impl From<Fault> for BlockError {
-    fn from(fault: Fault) -> Self {
+impl From<ValueError> for BlockError {
+    fn from(fault: ValueError) -> Self {
         Self { fault, place: Vec::new() }
     }
 }

@@ -8,10 +8,10 @@ use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::{Value as Json, json};
 
 use super::{Block, BlockError, Description, Inputs, Outputs};
-use crate::sim::process::Job;
-use crate::source::{Code, quoted_list};
+use crate::process::Job;
+use crate::source::{DiagnosticCode, quoted_list};
 use crate::units::Unit;
-use crate::value::{Fault, Value};
+use crate::value::{Value, ValueError};
 
 // The positions of the inputs that the checker reads or writes.
 pub(crate) const INPUTS: usize = 1;
@@ -80,8 +80,9 @@ pub(crate) fn folder(inputs: &[Value]) -> &Path {
 }
 
 /// The unit that an entry of `outputs` declares.
-pub(crate) fn unit(declared: &Value) -> Result<Unit, Fault> {
-    Unit::parse(declared.text()).map_err(|error| Fault::new(Code::UnitMismatch, error.to_string()))
+pub(crate) fn unit(declared: &Value) -> Result<Unit, ValueError> {
+    Unit::parse(declared.text())
+        .map_err(|error| ValueError::new(DiagnosticCode::UnitMismatch, error.to_string()))
 }
 
 fn to_json(value: &Value, units: &Value) -> Json {

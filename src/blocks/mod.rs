@@ -58,7 +58,7 @@ pub trait Block: Send + Sync {
     fn draw(
         &self,
         _outputs: &mut Outputs,
-        _random: &mut crate::sim::random::Generator,
+        _random: &mut crate::math::random::Generator,
     ) -> Result<(), BlockError> {
         Ok(())
     }

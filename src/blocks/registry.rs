@@ -5,7 +5,7 @@ use super::signature::Resolved;
 use super::*;
 use crate::source::Loader;
 use crate::syntax::is_name;
-use crate::value::{Fault, Value};
+use crate::value::{Value, ValueError};
 
 /// A new block is a file of its own and a line here.
 fn built_in() -> Vec<Definition> {
@@ -84,8 +84,8 @@ impl Definition {
             return if finite {
                 Ok(withheld)
             } else {
-                Err(Fault::out_of_range("the rate is too large for a number")
-                    .help("mend the sources' rates")
+                Err(ValueError::out_of_range("the rate is too large for a number")
+                    .help("fix the sources' rates")
                     .into())
             };
         }

@@ -1,8 +1,8 @@
 use super::split::TOLERANCE;
 use super::{Block, BlockError, Description, Inputs, Outputs};
-use crate::source::Code;
+use crate::source::DiagnosticCode;
 use crate::units::print;
-use crate::value::{Fault, Keys, Record, Value, keys, sum};
+use crate::value::{Keys, Record, Value, ValueError, keys, sum};
 
 pub(super) struct Assess;
 
@@ -24,7 +24,7 @@ impl Block for Assess {
     fn evaluate(&self, inputs: &Inputs, outputs: &mut Outputs) -> Result<(), BlockError> {
         let (components, severity) = (inputs.value("components"), inputs.value("severity"));
         if let Some((mode, _)) = severity.entries().find(|(_, weight)| weight.number() < 0.0) {
-            return Err(BlockError::from(Fault::out_of_range(format!(
+            return Err(BlockError::from(ValueError::out_of_range(format!(
                 "the severity of `{mode}` must be 0 or more"
             )))
             .at(["severity", mode]));
@@ -39,8 +39,8 @@ impl Block for Assess {
             );
             let failure = sum(modes.items().iter().map(Value::number));
             if failure > 1.0 + TOLERANCE {
-                let fault = Fault::new(
-                    Code::SplitOverOne,
+                let fault = ValueError::new(
+                    DiagnosticCode::SplitOverOne,
                     format!("the modes of `{name}` add up to {}", print::percent(failure)),
                 );
                 return Err(BlockError::from(fault.help("a fault ends in one mode at most")).at([
@@ -52,8 +52,8 @@ impl Block for Assess {
             let mut risk = 0.0;
             for (mode, share) in modes.entries() {
                 let Some(position) = mode_names.get_index_of(mode) else {
-                    let fault = Fault::new(
-                        Code::UnboundPort,
+                    let fault = ValueError::new(
+                        DiagnosticCode::UnboundPort,
                         format!("the mode `{mode}` of `{name}` has no severity"),
                     );
                     return Err(BlockError::from(

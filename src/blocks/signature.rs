@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::{Description, Presence, Role};
-use crate::source::{Code, FileId};
+use crate::source::{DiagnosticCode, FileId};
 use crate::syntax::ast::{Expr, ExprKind};
 use crate::syntax::{is_name, parse_expression, parse_type, scan};
 use crate::units::Unit;
-use crate::value::{Fault, Level, Record, Scalar, Type, Value, keys};
+use crate::value::{Level, Record, Scalar, Type, Value, ValueError, keys};
 
 #[derive(Debug)]
 pub(crate) struct Signature {
@@ -32,9 +32,12 @@ impl Port {
         Self { name: name.into(), what: format!("`{name}`").into(), ty, presence }
     }
 
-    pub fn unbound(&self, callee: &str) -> Fault {
-        Fault::new(Code::UnboundPort, format!("`{callee}` needs its input {}", self.what))
-            .help(format!("add `{}:` with {}", self.name, self.ty.phrase()))
+    pub fn unbound(&self, callee: &str) -> ValueError {
+        ValueError::new(
+            DiagnosticCode::UnboundPort,
+            format!("`{callee}` needs its input {}", self.what),
+        )
+        .help(format!("add `{}:` with {}", self.name, self.ty.phrase()))
     }
 }
 

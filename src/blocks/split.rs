@@ -1,7 +1,7 @@
 use super::{Block, BlockError, Description, Inputs, Outputs, Role};
-use crate::source::Code;
+use crate::source::DiagnosticCode;
 use crate::units::print;
-use crate::value::{Fault, Keys, Value, keys, sum};
+use crate::value::{Keys, Value, ValueError, keys, sum};
 
 /// The name of the last output.
 pub(crate) const REMAINDER: &str = "safe";
@@ -44,18 +44,18 @@ pub(crate) fn outputs<'a>(shares: impl IntoIterator<Item = &'a str>) -> Keys {
 }
 
 /// The share of the last output, from the sum of all shares and the one named `safe`.
-pub(crate) fn remainder(total: f64, safe: Option<f64>) -> Result<f64, Fault> {
+pub(crate) fn remainder(total: f64, safe: Option<f64>) -> Result<f64, ValueError> {
     let shown = || print::percent(total);
     match safe {
-        _ if total > 1.0 + TOLERANCE => {
-            Err(Fault::new(Code::SplitOverOne, format!("the shares add up to {}", shown())).help(
-                format!(
-                    "a Split cannot make faults; take {} off the shares",
-                    print::percent(total - 1.0)
-                ),
-            ))
-        }
-        Some(_) if total < 1.0 - TOLERANCE => Err(Fault::out_of_range(format!(
+        _ if total > 1.0 + TOLERANCE => Err(ValueError::new(
+            DiagnosticCode::SplitOverOne,
+            format!("the shares add up to {}", shown()),
+        )
+        .help(format!(
+            "a Split cannot make faults; take {} off the shares",
+            print::percent(total - 1.0)
+        ))),
+        Some(_) if total < 1.0 - TOLERANCE => Err(ValueError::out_of_range(format!(
             "with `safe` named, the shares must add up to 100%, not {}",
             shown()
         ))

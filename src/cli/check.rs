@@ -2,9 +2,9 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::options::{ModelOptions, exit_code, load};
-use super::output::{self, Failure, Outcome};
+use super::output::{self, CliError, CliResult};
 use crate::render::{Problem, annotations, counted};
-use crate::source::{Code, FileId, Severity};
+use crate::source::{DiagnosticCode, FileId, Severity};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -41,20 +41,20 @@ pub(super) fn is_model(path: &Path) -> bool {
 }
 
 /// Those that `.gitignore` does not name. A broken link is among them, so that it gets a message.
-pub(super) fn models_in(folder: &Path) -> Outcome<Vec<PathBuf>> {
+pub(super) fn models_in(folder: &Path) -> CliResult<Vec<PathBuf>> {
     let entries =
         ignore::WalkBuilder::new(folder).require_git(false).sort_by_file_path(Path::cmp).build();
     let paths: Result<Vec<_>, _> =
         entries.map(|entry| entry.map(|entry| entry.into_path())).collect();
     let mut paths = paths.map_err(|error| {
-        Failure::Usage(format!("cannot search `{}`: {error}", folder.display()))
+        CliError::Usage(format!("cannot search `{}`: {error}", folder.display()))
     })?;
     paths.retain(|path| is_model(path) && (path.is_file() || !path.exists()));
     Ok(paths)
 }
 
 /// The files among `paths`, and the models in its folders, each once.
-pub(super) fn model_files(paths: &[PathBuf]) -> Outcome<Vec<PathBuf>> {
+pub(super) fn model_files(paths: &[PathBuf]) -> CliResult<Vec<PathBuf>> {
     let mut files = Vec::new();
     for path in paths {
         if !path.is_dir() {
@@ -64,7 +64,7 @@ pub(super) fn model_files(paths: &[PathBuf]) -> Outcome<Vec<PathBuf>> {
         let before = files.len();
         files.extend(models_in(path)?);
         if files.len() == before {
-            return Err(Failure::Usage(format!(
+            return Err(CliError::Usage(format!(
                 "there is no `.sncv` file in `{}`; `sncv new` writes one",
                 path.display()
             )));
@@ -75,7 +75,7 @@ pub(super) fn model_files(paths: &[PathBuf]) -> Outcome<Vec<PathBuf>> {
     Ok(files)
 }
 
-pub(super) fn run(arguments: Arguments) -> Outcome {
+pub(super) fn run(arguments: Arguments) -> CliResult {
     let (request, mut environment) = (arguments.model.request()?, arguments.model.environment());
     environment.simulations.cached_only = arguments.no_simulate;
     let files = model_files(&arguments.paths)?;
@@ -83,7 +83,7 @@ pub(super) fn run(arguments: Arguments) -> Outcome {
         (Vec::new(), HashSet::new(), HashSet::new(), 0);
     for path in &files {
         let run = match load(path, &request, &environment) {
-            Err(Failure::Usage(message)) => {
+            Err(CliError::Usage(message)) => {
                 output::say(&format!("error: {message}"));
                 code = 2;
                 continue;
@@ -117,7 +117,7 @@ pub(super) fn run(arguments: Arguments) -> Outcome {
                 };
                 problems.push((
                     Problem::new(diagnostic, sources),
-                    file.filter(|_| diagnostic.code == Code::Unused && is_param()),
+                    file.filter(|_| diagnostic.code == DiagnosticCode::Unused && is_param()),
                 ));
             }
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::check::{is_model, models_in};
 use super::options::{ModelOptions, read_model};
-use super::output::{self, Failure, Outcome, unreadable};
+use super::output::{self, CliError, CliResult, unreadable};
 use crate::analysis::diff::{Version, compare};
 use crate::eval::{Environment, Run};
 use crate::model::Request;
@@ -56,7 +56,7 @@ struct Comparer {
     imported: HashSet<PathBuf>,
 }
 
-pub(super) fn run(arguments: Arguments) -> Outcome {
+pub(super) fn run(arguments: Arguments) -> CliResult {
     let environment = arguments.model.environment();
     let mut comparer = Comparer {
         request: arguments.model.request()?,
@@ -87,7 +87,7 @@ pub(super) fn run(arguments: Arguments) -> Outcome {
                 crate::render::plain(&path.to_string_lossy())
             ));
         }
-        _ => return Err(Failure::Usage("give two files, or a git revision with `--rev`".into())),
+        _ => return Err(CliError::Usage("give two files, or a git revision with `--rev`".into())),
     };
     let printed = match arguments.format {
         Format::Human => output::print(&difference::for_people(&files, Style::Terminal)),
@@ -104,7 +104,7 @@ fn is_nothing(path: &Path) -> bool {
 }
 
 /// The content of `file`, as if it stood at `path`.
-fn named(file: &Path, path: &Path) -> Outcome<Text> {
+fn named(file: &Path, path: &Path) -> CliResult<Text> {
     match read_model(file) {
         _ if is_nothing(file) => Ok(None),
         Err(error) if file.metadata().ok().is_none_or(|kind| kind.is_dir()) => {
@@ -115,16 +115,16 @@ fn named(file: &Path, path: &Path) -> Outcome<Text> {
 }
 
 impl Comparer {
-    fn against(&mut self, revision: &str, paths: &[PathBuf]) -> Outcome<Vec<FileDifference>> {
+    fn against(&mut self, revision: &str, paths: &[PathBuf]) -> CliResult<Vec<FileDifference>> {
         let refusal = |what: &dyn std::fmt::Display, error: io::Error| {
-            Failure::Usage(format!("cannot compare `{what}`: {}", cause(&error)))
+            CliError::Usage(format!("cannot compare `{what}`: {}", cause(&error)))
         };
         let old = Revision::new(revision, &paths[0]).map_err(|error| refusal(&revision, error))?;
         let mut models = BTreeSet::new();
         for path in paths {
             let then = old.files(path).map_err(|error| refusal(&path.display(), error))?;
             if then.is_empty() && !path.exists() {
-                return Err(Failure::Usage(format!(
+                return Err(CliError::Usage(format!(
                     "`{}` is neither in the work tree nor in `{revision}`",
                     path.display()
                 )));

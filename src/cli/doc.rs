@@ -1,9 +1,9 @@
-use super::output::{self, Failure, Outcome};
+use super::output::{self, CliError, CliResult};
 use crate::blocks::Registry;
 use crate::model::catalogue::{self, Entry};
 use crate::render::manual;
 use crate::render::table::Table;
-use crate::source::{Code, closest, quoted_list, std_modules};
+use crate::source::{DiagnosticCode, closest, quoted_list, std_modules};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -19,7 +19,7 @@ fn topics() -> impl Iterator<Item = (String, &'static str)> {
         .map(|(heading, text)| (heading.trim().to_lowercase(), text.trim()))
 }
 
-pub(super) fn run(arguments: Arguments) -> Outcome {
+pub(super) fn run(arguments: Arguments) -> CliResult {
     let registry = Registry::default();
     let built_in = catalogue::built_in(&registry);
     let modules: Vec<_> = std_modules()
@@ -33,7 +33,7 @@ pub(super) fn run(arguments: Arguments) -> Outcome {
 
     let mut found: Vec<_> =
         entries().filter(|entry| entry.name == name).map(manual::entry).collect();
-    found.extend(Code::named(name).map(|code| {
+    found.extend(DiagnosticCode::named(name).map(|code| {
         format!("{} ({})\n\n{}", code.name(), code.severity().name(), manual::prose(code.manual()))
     }));
     found.extend(topics().filter(|topic| topic.0 == name).map(|(_, text)| manual::prose(text)));
@@ -49,8 +49,11 @@ pub(super) fn run(arguments: Arguments) -> Outcome {
         found.extend(entries().filter(|entry| own_name(entry) == name).map(manual::entry));
     }
     if found.is_empty() {
-        let others =
-            Code::ALL.iter().map(|code| code.name()).chain(std_modules()).map(String::from);
+        let others = DiagnosticCode::ALL
+            .iter()
+            .map(|code| code.name())
+            .chain(std_modules())
+            .map(String::from);
         let names: Vec<_> = entries()
             .flat_map(|entry| [entry.name.clone(), own_name(entry)])
             .chain(others)
@@ -58,7 +61,7 @@ pub(super) fn run(arguments: Arguments) -> Outcome {
             .collect();
         let hint = closest(name, names.iter().map(String::as_str))
             .map(|name| format!("did you mean `{name}`? "));
-        return Err(Failure::Usage(format!(
+        return Err(CliError::Usage(format!(
             "the manual has no entry `{written}`; {}`sncv doc` lists them",
             hint.unwrap_or_default()
         )));
@@ -75,7 +78,7 @@ fn contents(built_in: &[Entry], modules: &[(&str, (String, Vec<Entry>))]) -> Str
             members.iter().filter_map(|member| member.name.split_once('.')).map(|(_, name)| name);
         table.row([format!("std.{name}"), names.collect::<Vec<_>>().join(" ")]);
     }
-    let codes: Vec<_> = Code::ALL.iter().map(|code| code.name()).collect();
+    let codes: Vec<_> = DiagnosticCode::ALL.iter().map(|code| code.name()).collect();
     let codes: String = codes.chunks(6).map(|line| format!("  {}\n", line.join(" "))).collect();
     format!(
         "Blocks\n{}\nModules\n{}\nFunctions\n  {}\n\nDistributions\n  {}\n\nDiagnostics\n{codes}\n`sncv doc NAME` shows one of these, or one of the topics {}.\n",

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use super::options::ModelOptions;
-use super::output::{self, Outcome};
+use super::output::{self, CliResult};
 use crate::render::plain;
 use crate::render::results::{self, Results};
 use crate::value::show;
@@ -31,7 +31,7 @@ pub(super) enum Format {
     Csv,
 }
 
-pub(super) fn run(Arguments { file, get, format, model }: Arguments) -> Outcome {
+pub(super) fn run(Arguments { file, get, format, model }: Arguments) -> CliResult {
     let run = model.evaluate(&file, &get)?;
     let outcome = match format {
         Format::Table if get.is_empty() => output::print(&results::for_people(&run)),

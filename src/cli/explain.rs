@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use super::eval::Format;
 use super::options::ModelOptions;
-use super::output::{self, Failure, Outcome};
+use super::output::{self, CliError, CliResult};
 use crate::analysis::explain::{Explanation, Grouping, explain};
 use crate::analysis::importance::{TreeExplanation, explain_trees};
 use crate::render::{explanation, importance};
@@ -43,7 +43,7 @@ struct Explanations {
     trees: Vec<TreeExplanation>,
 }
 
-pub(super) fn run(arguments: Arguments) -> Outcome {
+pub(super) fn run(arguments: Arguments) -> CliResult {
     let (run, environment) =
         (arguments.model.evaluate(&arguments.file, &[])?, arguments.model.environment());
     let by = [Grouping::Source, Grouping::Component, Grouping::Kind][arguments.by as usize];
@@ -58,7 +58,7 @@ pub(super) fn run(arguments: Arguments) -> Outcome {
     if let Some(name) = arguments.goal.as_ref().filter(|_| is_empty) {
         let trees = explain_trees(&run, |_| true).into_iter().map(|tree| tree.name);
         let known = quoted_list(run.goals.iter().map(|goal| goal.name.clone()).chain(trees));
-        return Err(Failure::Usage(format!("the model has no goal `{name}`; it has {known}")));
+        return Err(CliError::Usage(format!("the model has no goal `{name}`; it has {known}")));
     }
     let outcome = match arguments.format {
         Format::Table if is_empty => output::print(

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use super::options::ModelOptions;
-use super::output::{self, Failure, Outcome};
+use super::output::{self, CliError, CliResult};
 use crate::exchange::fmeda;
 use crate::source::quoted_list;
 
@@ -22,13 +22,13 @@ pub(super) struct Arguments {
     model: ModelOptions,
 }
 
-pub(super) fn run(Arguments { file, output, goal, model }: Arguments) -> Outcome {
+pub(super) fn run(Arguments { file, output, goal, model }: Arguments) -> CliResult {
     let target = output.filter(|path| path.as_os_str() != "-");
     let ending =
         target.as_ref().map(|path| path.extension().unwrap_or_default().to_ascii_lowercase());
     let is_workbook = ending.as_ref().is_some_and(|ending| ending == "xlsx");
     if !is_workbook && ending.is_some_and(|ending| ending != "csv") {
-        return Err(Failure::Usage("the output must end in `.xlsx` or `.csv`".into()));
+        return Err(CliError::Usage("the output must end in `.xlsx` or `.csv`".into()));
     }
     let run = model.evaluate(&file, &[])?;
     let goals: Vec<_> = run
@@ -39,18 +39,18 @@ pub(super) fn run(Arguments { file, output, goal, model }: Arguments) -> Outcome
     let names = || quoted_list(run.goals.iter().map(|goal| &goal.name));
     match (&goals[..], goal, target) {
         ([], Some(name), _) if !run.goals.is_empty() => {
-            Err(Failure::Usage(format!("the model has no goal `{name}`, only {}", names())))
+            Err(CliError::Usage(format!("the model has no goal `{name}`, only {}", names())))
         }
         ([], ..) => {
             output::say(
                 "error: the model has no goal, and an FMEDA is about one; add an `ASIL` block",
             );
-            Err(Failure::Reported(1))
+            Err(CliError::Reported(1))
         }
         (_, _, Some(path)) if is_workbook => {
             let sheets = goals.iter().map(|&goal| (goal, fmeda::export(&run, goal)));
             let book = fmeda::workbook(sheets).map_err(|cause| {
-                Failure::Usage(format!("cannot write `{}`: {cause}", path.display()))
+                CliError::Usage(format!("cannot write `{}`: {cause}", path.display()))
             })?;
             output::write_file(&path, |out| out.write_all(&book))
         }
@@ -61,7 +61,7 @@ pub(super) fn run(Arguments { file, output, goal, model }: Arguments) -> Outcome
                 None => output::to_stdout(|out| fmeda::write_csv(&table, out)),
             }
         }
-        _ => Err(Failure::Usage(format!(
+        _ => Err(CliError::Usage(format!(
             "a CSV file holds one goal; pick one of {} with `--goal`, or write `.xlsx`",
             names()
         ))),

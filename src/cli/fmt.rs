@@ -2,7 +2,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::check::model_files;
-use super::output::{self, Failure, Outcome};
+use super::output::{self, CliError, CliResult};
 use crate::render::{counted, plain};
 use crate::source::{SourceFile, Sources, normalize, read_encoded};
 use crate::syntax::format;
@@ -18,18 +18,18 @@ pub(super) struct Arguments {
     check: bool,
 }
 
-pub(super) fn run(arguments: Arguments) -> Outcome {
+pub(super) fn run(arguments: Arguments) -> CliResult {
     let files = model_files(&arguments.paths)?;
     let (mut changed, mut code) = (0, 0);
     for path in &files {
         match format_file(path, arguments.check) {
             Ok(differs) => changed += usize::from(differs),
-            Err(Failure::Reported(failed)) => code = code.max(failed),
-            Err(Failure::Usage(message)) => {
+            Err(CliError::Reported(failed)) => code = code.max(failed),
+            Err(CliError::Usage(message)) => {
                 output::say(&format!("error: {message}"));
                 code = 2;
             }
-            Err(Failure::ClosedPipe) => {}
+            Err(CliError::ClosedPipe) => {}
         }
     }
     if changed > 0 && arguments.check {
@@ -38,11 +38,11 @@ pub(super) fn run(arguments: Arguments) -> Outcome {
     } else if changed > 0 {
         output::say(&format!("Formatted {}", counted(changed, "file")));
     }
-    if code == 0 { Ok(()) } else { Err(Failure::Reported(code)) }
+    if code == 0 { Ok(()) } else { Err(CliError::Reported(code)) }
 }
 
 /// Tells whether a file was changed or, with `check`, would be.
-fn format_file(path: &Path, check: bool) -> Outcome<bool> {
+fn format_file(path: &Path, check: bool) -> CliResult<bool> {
     let is_input = path.as_os_str() == "-";
     let name = if is_input { "<stdin>".into() } else { normalize(path).display().to_string() };
     let read = match is_input {
@@ -56,7 +56,7 @@ fn format_file(path: &Path, check: bool) -> Outcome<bool> {
             let mut sources = Sources::default();
             sources.add(SourceFile::named(name, text));
             output::show_diagnostics(&diagnostics, &sources);
-            return Err(Failure::Reported(1));
+            return Err(CliError::Reported(1));
         }
     };
     let write = |out: &mut dyn io::Write| out.write_all(&encoding.encode(&formatted));

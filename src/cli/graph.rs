@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use super::options::{ModelOptions, load, require_sound};
-use super::output::{self, Failure, Outcome};
+use super::output::{self, CliError, CliResult};
 use crate::model::Request;
 use crate::render::diagram::{Diagram, MODEL, View};
 use crate::source::quoted_list;
@@ -62,8 +62,8 @@ enum Format {
 
 impl ViewOptions {
     /// Of the inside of the part with that name, or else of the model.
-    pub fn view(&self, diagram: &Diagram, inside: Option<&str>) -> Outcome<View> {
-        let find = |name: &str| diagram.find(name).map_err(Failure::Usage);
+    pub fn view(&self, diagram: &Diagram, inside: Option<&str>) -> CliResult<View> {
+        let find = |name: &str| diagram.find(name).map_err(CliError::Usage);
         let mut view = View::closed(inside.map(find).transpose()?.map_or(MODEL, |parts| parts[0]));
         view.folds = !self.all;
         view.depth = match self.depth {
@@ -81,19 +81,19 @@ impl ViewOptions {
     }
 }
 
-pub(super) fn too_large() -> Failure {
-    Failure::Usage(
+pub(super) fn too_large() -> CliError {
+    CliError::Usage(
         "this view has too many boxes and wires for one picture\n\
          help: leave out `--all`, lower `--depth`, or write it as DOT with `sncv graph`"
             .into(),
     )
 }
 
-fn format(arguments: &Arguments) -> Outcome<Format> {
+fn format(arguments: &Arguments) -> CliResult<Format> {
     if let Some(path) =
         arguments.output.as_ref().filter(|path| path.extension().is_some_and(|end| end == "sncv"))
     {
-        return Err(Failure::Usage(format!(
+        return Err(CliError::Usage(format!(
             "`{}` is the name of a model, not of a picture",
             path.display()
         )));
@@ -104,21 +104,21 @@ fn format(arguments: &Arguments) -> Outcome<Format> {
     match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
         Some("svg") => Ok(Format::Svg),
         Some("dot" | "gv") => Ok(Format::Dot),
-        _ => Err(Failure::Usage(format!(
+        _ => Err(CliError::Usage(format!(
             "cannot tell the format of `{}`; end its name in .svg or .dot, or give `--format`",
             path.display()
         ))),
     }
 }
 
-pub(super) fn run(arguments: Arguments) -> Outcome {
+pub(super) fn run(arguments: Arguments) -> CliResult {
     let (format, model) = (format(&arguments)?, &arguments.model);
     let request = Request { keep_interfaces: true, ..model.request()? };
     let run = require_sound(load(&arguments.file, &request, &model.environment())?)?;
     let goal = arguments.goal.as_ref().map(|name| {
         run.goals.iter().find(|goal| goal.name == *name).ok_or_else(|| {
             let known = quoted_list(run.goals.iter().map(|goal| &goal.name));
-            Failure::Usage(format!("the model has no goal `{name}`; it has {known}"))
+            CliError::Usage(format!("the model has no goal `{name}`; it has {known}"))
         })
     });
     let diagram = Diagram::new(&run, goal.transpose()?);

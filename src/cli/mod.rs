@@ -24,7 +24,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use self::output::{Failure, Outcome};
+use self::output::{CliError, CliResult};
 
 /// Hardware safety analysis (ISO 26262) as text files
 #[derive(Parser)]
@@ -93,7 +93,7 @@ enum Command {
     },
 }
 
-fn run(command: Command) -> Outcome {
+fn run(command: Command) -> CliResult {
     match command {
         Command::Check(arguments) => check::run(arguments),
 
@@ -122,7 +122,7 @@ fn run(command: Command) -> Outcome {
 
         Command::New(arguments) => new::run(arguments),
 
-        Command::Lsp { .. } => crate::lsp::serve().then_some(()).ok_or(Failure::Reported(1)),
+        Command::Lsp { .. } => crate::lsp::serve().then_some(()).ok_or(CliError::Reported(1)),
 
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -136,9 +136,9 @@ fn run(command: Command) -> Outcome {
 pub fn main() -> ExitCode {
     let command = Cli::parse().command;
     match crate::model::on_deep_stack(|| run(command)) {
-        Ok(()) | Err(Failure::ClosedPipe) => ExitCode::SUCCESS,
-        Err(Failure::Reported(code)) => ExitCode::from(code),
-        Err(Failure::Usage(message)) => {
+        Ok(()) | Err(CliError::ClosedPipe) => ExitCode::SUCCESS,
+        Err(CliError::Reported(code)) => ExitCode::from(code),
+        Err(CliError::Usage(message)) => {
             output::say(&format!("error: {message}"));
             ExitCode::from(2)
         }

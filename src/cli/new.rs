@@ -2,7 +2,7 @@ use std::path::{Path, PathBuf};
 
 use include_dir::{Dir, File, include_dir};
 
-use super::output::{self, Failure, Outcome};
+use super::output::{self, CliError, CliResult};
 use crate::render::table::Table;
 use crate::source::{closest, normalize};
 use crate::syntax::scan::{self, Piece};
@@ -70,7 +70,7 @@ fn summary(text: &str) -> String {
         .into()
 }
 
-pub(super) fn run(arguments: Arguments) -> Outcome {
+pub(super) fn run(arguments: Arguments) -> CliResult {
     if arguments.list {
         let mut table = Table::new("ll");
         examples().for_each(|(name, file)| {
@@ -82,7 +82,7 @@ pub(super) fn run(arguments: Arguments) -> Outcome {
     let Some((name, model)) = examples().find(|(name, _)| *name == wanted) else {
         let hint = closest(wanted, examples().map(|(name, _)| name))
             .map(|name| format!("did you mean `{name}`? "));
-        return Err(Failure::Usage(format!(
+        return Err(CliError::Usage(format!(
             "there is no example `{wanted}`; {}`sncv new --list` lists them",
             hint.unwrap_or_default()
         )));
@@ -97,7 +97,7 @@ pub(super) fn run(arguments: Arguments) -> Outcome {
     for file in files {
         let folder: PathBuf = file.path().parent().unwrap_or(Path::new("")).into();
         std::fs::create_dir_all(&folder).map_err(|error| {
-            Failure::Usage(format!(
+            CliError::Usage(format!(
                 "cannot make `{}`: {}",
                 folder.display(),
                 crate::source::cause(&error)

@@ -4,12 +4,12 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::output::{Failure, Outcome, show_diagnostics, unreadable};
+use super::output::{CliError, CliResult, show_diagnostics, unreadable};
 use super::params;
 use super::progress::Bars;
 use crate::eval::{Environment, Run, Simulations, user_cache};
 use crate::model::{Query, Request, Setting};
-use crate::source::{Code, Diagnostic, Severity, SourceFile, read_text};
+use crate::source::{Diagnostic, DiagnosticCode, Severity, SourceFile, read_text};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Evaluation")]
@@ -36,14 +36,16 @@ pub(super) struct ModelOptions {
 }
 
 impl ModelOptions {
-    pub fn request(&self) -> Outcome<Request> {
+    pub fn request(&self) -> CliResult<Request> {
         let mut request = Request::default();
         for path in &self.params {
             request.settings.extend(params::read(path)?);
         }
         for setting in &self.set {
             let wrong = || {
-                Failure::Usage(format!("`--set {setting}` has no value; write `--set 'name=EXPR'`"))
+                CliError::Usage(format!(
+                    "`--set {setting}` has no value; write `--set 'name=EXPR'`"
+                ))
             };
             let (name, value) = setting.split_once('=').ok_or_else(wrong)?;
             request.settings.push(Setting {
@@ -72,7 +74,7 @@ impl ModelOptions {
 
     /// Evaluates a model with the expressions of `--get`, and shows its diagnostics. Fails unless
     /// its numbers may be shown.
-    pub fn evaluate(&self, path: &Path, get: &[String]) -> Outcome<Run> {
+    pub fn evaluate(&self, path: &Path, get: &[String]) -> CliResult<Run> {
         let queries =
             get.iter().map(|text| Query { origin: "--get".into(), text: text.clone() }).collect();
         require_sound(load(path, &Request { queries, ..self.request()? }, &self.environment())?)
@@ -88,7 +90,7 @@ pub(super) fn read_model(path: &Path) -> io::Result<SourceFile> {
 }
 
 /// Shows nothing.
-pub(super) fn load(path: &Path, request: &Request, environment: &Environment) -> Outcome<Run> {
+pub(super) fn load(path: &Path, request: &Request, environment: &Environment) -> CliResult<Run> {
     match read_model(path) {
         Ok(root) => Ok(Run::new(root, request, environment)),
         Err(error) if error.kind() == io::ErrorKind::FileTooLarge => {
@@ -99,9 +101,9 @@ pub(super) fn load(path: &Path, request: &Request, environment: &Environment) ->
 }
 
 /// Shows the diagnostics, and fails if the model has errors.
-pub(super) fn require_sound(run: Run) -> Outcome<Run> {
+pub(super) fn require_sound(run: Run) -> CliResult<Run> {
     show_diagnostics(&run.diagnostics, &run.program().sources);
-    if run.is_sound() { Ok(run) } else { Err(Failure::Reported(exit_code(&run))) }
+    if run.is_sound() { Ok(run) } else { Err(CliError::Reported(exit_code(&run))) }
 }
 
 /// For a run with errors: 2 if only the command line is at fault, else 1.
@@ -111,7 +113,7 @@ pub(super) fn exit_code(run: &Run) -> u8 {
     });
     let misused = |error: &Diagnostic| {
         run.program().is_request(error.at.file)
-            && matches!(error.code, Code::Syntax | Code::UnknownName)
+            && matches!(error.code, DiagnosticCode::Syntax | DiagnosticCode::UnknownName)
     };
     if !run.is_sound() && errors.all(misused) { 2 } else { 1 }
 }

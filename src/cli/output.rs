@@ -6,10 +6,10 @@ use std::path::Path;
 use crate::render::{Problem, plain};
 use crate::source::{self, Diagnostic, Sources, cause};
 
-pub(super) type Outcome<T = ()> = Result<T, Failure>;
+pub(super) type CliResult<T = ()> = Result<T, CliError>;
 
 #[derive(Debug)]
-pub(super) enum Failure {
+pub(super) enum CliError {
     /// Wrong usage, or a file that cannot be read or written. Exit code 2.
     Usage(String),
     /// All has been said; this is the exit code.
@@ -19,7 +19,7 @@ pub(super) enum Failure {
 }
 
 /// For writing to standard output. A file's errors name the file instead.
-impl From<io::Error> for Failure {
+impl From<io::Error> for CliError {
     fn from(error: io::Error) -> Self {
         let inner = error
             .get_ref()
@@ -34,35 +34,35 @@ impl From<io::Error> for Failure {
 }
 
 /// A closed pipe must not turn a failed check into a pass.
-pub(super) fn with_exit_code(printed: Outcome, code: u8) -> Outcome {
+pub(super) fn with_exit_code(printed: CliResult, code: u8) -> CliResult {
     match printed {
-        Ok(()) | Err(Failure::ClosedPipe) if code > 0 => Err(Failure::Reported(code)),
+        Ok(()) | Err(CliError::ClosedPipe) if code > 0 => Err(CliError::Reported(code)),
         printed => printed,
     }
 }
 
-pub(super) fn unreadable(path: &Path, error: &io::Error) -> Failure {
-    Failure::Usage(format!("cannot read `{}`: {}", path.display(), cause(error)))
+pub(super) fn unreadable(path: &Path, error: &io::Error) -> CliError {
+    CliError::Usage(format!("cannot read `{}`: {}", path.display(), cause(error)))
 }
 
-pub(super) fn to_stdout(fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome {
+pub(super) fn to_stdout(fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> CliResult {
     let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
     fill(&mut out)?;
     Ok(out.flush()?)
 }
 
-pub(super) fn print(text: &str) -> Outcome {
+pub(super) fn print(text: &str) -> CliResult {
     to_stdout(|out| out.write_all(text.as_bytes()))
 }
 
-pub(super) fn print_json(value: &impl serde::Serialize) -> Outcome {
+pub(super) fn print_json(value: &impl serde::Serialize) -> CliResult {
     to_stdout(|out| {
         serde_json::to_writer_pretty(&mut *out, value)?;
         writeln!(out)
     })
 }
 
-pub(super) fn print_ron(value: &impl serde::Serialize) -> Outcome {
+pub(super) fn print_ron(value: &impl serde::Serialize) -> CliResult {
     let text = ron::ser::to_string_pretty(value, Default::default()).map_err(io::Error::other)?;
     print(&format!("{text}\n"))
 }
@@ -71,17 +71,17 @@ pub(super) fn print_ron(value: &impl serde::Serialize) -> Outcome {
 pub(super) fn write_file(
     path: &Path,
     fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> Outcome {
+) -> CliResult {
     source::write_whole(path, fill).map_err(|error| {
-        Failure::Usage(format!("cannot write `{}`: {}", path.display(), cause(&error)))
+        CliError::Usage(format!("cannot write `{}`: {}", path.display(), cause(&error)))
     })
 }
 
 /// For commands that overwrite nothing without `--force`.
-pub(super) fn refuse_existing(path: &Path, force: bool) -> Outcome {
+pub(super) fn refuse_existing(path: &Path, force: bool) -> CliResult {
     match !force && path.symlink_metadata().is_ok() {
         true => {
-            Err(Failure::Usage(format!("`{}` exists; `--force` overwrites it", path.display())))
+            Err(CliError::Usage(format!("`{}` exists; `--force` overwrites it", path.display())))
         }
         false => Ok(()),
     }

@@ -4,11 +4,11 @@ use std::path::Path;
 
 use serde::de::{Deserialize, Deserializer, Error, MapAccess, Visitor};
 
-use super::output::{Failure, Outcome, unreadable};
+use super::output::{CliError, CliResult, unreadable};
 use crate::model::Setting;
 use crate::source::read_text;
 
-pub(super) fn read(path: &Path) -> Outcome<Vec<Setting>> {
+pub(super) fn read(path: &Path) -> CliResult<Vec<Setting>> {
     let text =
         std::fs::File::open(path).and_then(read_text).map_err(|error| unreadable(path, &error))?;
     let Entries(entries) =
@@ -18,7 +18,7 @@ pub(super) fn read(path: &Path) -> Outcome<Vec<Setting>> {
                 false => error.code.to_string(),
             };
             let form = "a parameter file is a map of strings, such as {\"dram_rate\": \"53 FIT\"}";
-            Failure::Usage(format!(
+            CliError::Usage(format!(
                 "{}:{}: {cause}\nhelp: {form}",
                 path.display(),
                 error.span.start

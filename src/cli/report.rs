@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::graph::{ViewOptions, too_large};
 use super::options::{ModelOptions, require_sound};
-use super::output::{self, Failure, Outcome, unreadable};
+use super::output::{self, CliError, CliResult, unreadable};
 use crate::eval::{Environment, Run};
 use crate::model::Request;
 use crate::render::diagram::Diagram;
@@ -45,11 +45,11 @@ fn read_root(path: &Path) -> io::Result<(SourceFile, Fingerprint)> {
     Ok((root, fingerprint))
 }
 
-pub(super) fn run(Arguments { file, output, view, model }: Arguments) -> Outcome {
+pub(super) fn run(Arguments { file, output, view, model }: Arguments) -> CliResult {
     let extension = output.extension().map(|extension| extension.to_ascii_lowercase());
     if extension.is_some_and(|extension| extension != "html" && extension != "htm") {
         let help = "end its name in .html; a browser prints it as a PDF";
-        return Err(Failure::Usage(format!(
+        return Err(CliError::Usage(format!(
             "`{}` is no name for a web page; {help}",
             output.display()
         )));

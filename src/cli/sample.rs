@@ -3,7 +3,7 @@ use std::sync::Arc;
 
 use super::eval::Format;
 use super::options::ModelOptions;
-use super::output::{self, Failure, Outcome, say};
+use super::output::{self, CliError, CliResult, say};
 use super::study::{
     Loaded, Progress, refuse_paths, require_condition, show_misses, show_warnings, unsound,
 };
@@ -58,10 +58,10 @@ pub(super) struct Arguments {
 
 pub(super) fn run(
     Arguments { file, samples, seed, get, rare, plot, title, format, model }: Arguments,
-) -> Outcome {
+) -> CliResult {
     let count = samples.unwrap_or(if rare.is_some() { 20_000 } else { 10_000 });
     if rare.is_some() && count < MIN_RARE_SAMPLES {
-        return Err(Failure::Usage(format!("`--rare` needs at least {MIN_RARE_SAMPLES} samples")));
+        return Err(CliError::Usage(format!("`--rare` needs at least {MIN_RARE_SAMPLES} samples")));
     }
     refuse_paths(&file, None, plot.as_deref())?;
     let model = Loaded::new(&file, &model)?;
@@ -81,7 +81,7 @@ pub(super) fn run(
     show_warnings(&sampler.batch);
     let columns = sampler.batch.columns.len() as u64;
     if columns == 0 && (rare.is_none() || plot.is_some()) {
-        return Err(Failure::Usage(
+        return Err(CliError::Usage(
             "the model has no goal; say what to show with `--get EXPR`".into(),
         ));
     }
@@ -90,7 +90,7 @@ pub(super) fn run(
         .map(|most| most.min(MAX_SAMPLES))
         .filter(|&most| count > most)
     {
-        return Err(Failure::Usage(format!(
+        return Err(CliError::Usage(format!(
             "with these results, memory holds {most} samples at most; for a small probability, use `--rare`"
         )));
     }

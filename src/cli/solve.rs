@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use super::options::ModelOptions;
-use super::output::{self, Failure, Outcome, say};
+use super::output::{self, CliError, CliResult, say};
 use super::study::{Loaded, require_condition, show_warnings};
 use crate::analysis::solve::{Condition, Probe, Solution, Solver};
 use crate::render::plain;
@@ -24,7 +24,7 @@ pub(super) struct Arguments {
     model: ModelOptions,
 }
 
-pub(super) fn run(Arguments { file, vary, condition: text, model }: Arguments) -> Outcome {
+pub(super) fn run(Arguments { file, vary, condition: text, model }: Arguments) -> CliResult {
     let model = Loaded::new(&file, &model)?;
     let mut varies = model.vary(&[vary])?;
     // By itself first, so that a mistake in it is not shown again for its side.
@@ -71,11 +71,11 @@ pub(super) fn run(Arguments { file, vary, condition: text, model }: Arguments) -
     for probe in probes {
         say(&account(&solver, probe)?);
     }
-    Err(Failure::Reported(1))
+    Err(CliError::Reported(1))
 }
 
 /// Such as "at rate = 1 FIT: true, goal.residual = 0.18803 FIT".
-fn account(solver: &Solver, probe: Probe) -> Outcome<String> {
+fn account(solver: &Solver, probe: Probe) -> CliResult<String> {
     let study = &solver.batch.study;
     let run = study.evaluate(&[probe.at])?;
     let mut line = format!("  at {}: {}", study.describe(&[probe.at], &run), probe.holds);

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::options::{ModelOptions, exit_code, read_model};
-use super::output::{Failure, Outcome, say, show_diagnostics, unreadable};
+use super::output::{CliError, CliResult, say, show_diagnostics, unreadable};
 use crate::analysis::vary::{self, Refusal, Vary};
 use crate::eval::batch::{Batch, Misses, Stop, Study};
 use crate::eval::{Environment, Run};
@@ -22,7 +22,7 @@ pub(super) struct Loaded {
 }
 
 impl Loaded {
-    pub fn new(path: &Path, options: &ModelOptions) -> Outcome<Self> {
+    pub fn new(path: &Path, options: &ModelOptions) -> CliResult<Self> {
         let root = read_model(path).map_err(|error| unreadable(path, &error))?;
         Ok(Self { root, request: options.request()?, environment: options.environment() })
     }
@@ -31,10 +31,10 @@ impl Loaded {
         Path::new(&self.root.name).file_name().and_then(|name| name.to_str()).unwrap_or_default()
     }
 
-    pub fn vary(&self, texts: &[String]) -> Outcome<Vec<Vary>> {
+    pub fn vary(&self, texts: &[String]) -> CliResult<Vec<Vary>> {
         vary::resolve(texts, self.root.clone(), &self.request, &self.environment).map_err(
             |refusal| match refusal {
-                Refusal::Usage(message) => Failure::Usage(message),
+                Refusal::Usage(message) => CliError::Usage(message),
                 Refusal::Unsound(run) => unsound(&run),
             },
         )
@@ -45,7 +45,7 @@ impl Loaded {
         &self,
         queries: impl IntoIterator<Item = (&'a str, &'a String)>,
         varies: &[Vary],
-    ) -> Outcome<Study> {
+    ) -> CliResult<Study> {
         let query =
             |(origin, text): (&str, &String)| Query { origin: origin.into(), text: text.clone() };
         let request =
@@ -62,18 +62,18 @@ impl Loaded {
 }
 
 /// Said before the run, which may be long.
-pub(super) fn refuse_paths(model: &Path, output: Option<&Path>, plot: Option<&Path>) -> Outcome {
+pub(super) fn refuse_paths(model: &Path, output: Option<&Path>, plot: Option<&Path>) -> CliResult {
     let is_svg = |path: &&Path| {
         path.extension().is_none_or(|extension| extension.eq_ignore_ascii_case("svg"))
     };
     if let Some(path) = plot.filter(|path| !is_svg(path)) {
-        return Err(Failure::Usage(format!(
+        return Err(CliError::Usage(format!(
             "`--plot` draws SVG, so `{}` should end in `.svg`",
             path.display()
         )));
     }
     if output.is_some() && output == plot {
-        return Err(Failure::Usage("`-o` and `--plot` name the same file".into()));
+        return Err(CliError::Usage("`-o` and `--plot` name the same file".into()));
     }
     for path in output.into_iter().chain(plot) {
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
@@ -82,24 +82,24 @@ pub(super) fn refuse_paths(model: &Path, output: Option<&Path>, plot: Option<&Pa
             _ if folder.is_some_and(|folder| !folder.is_dir()) => "its folder does not exist",
             _ => continue,
         };
-        return Err(Failure::Usage(format!("cannot write `{}`: {why}", path.display())));
+        return Err(CliError::Usage(format!("cannot write `{}`: {why}", path.display())));
     }
     Ok(())
 }
 
-pub(super) fn require_condition(option: &str, text: &str, ty: &Type) -> Outcome {
+pub(super) fn require_condition(option: &str, text: &str, ty: &Type) -> CliResult {
     match ty {
         Type::Bool => Ok(()),
-        _ => Err(Failure::Usage(format!(
+        _ => Err(CliError::Usage(format!(
             "`{option}` takes a condition, such as `x < 10 FIT`, but `{text}` is {}",
             ty.phrase()
         ))),
     }
 }
 
-pub(super) fn unsound(run: &Run) -> Failure {
+pub(super) fn unsound(run: &Run) -> CliError {
     show_diagnostics(&run.diagnostics, &run.program().sources);
-    Failure::Reported(exit_code(run))
+    CliError::Reported(exit_code(run))
 }
 
 /// Why a run of many points ended early.
@@ -121,7 +121,7 @@ impl From<std::io::Error> for Halt {
 }
 
 /// Says what is wrong with the point.
-impl From<Stop> for Failure {
+impl From<Stop> for CliError {
     fn from(Stop { point, run, missing }: Stop) -> Self {
         match missing {
             Some(name) => say(&format!(
@@ -146,7 +146,7 @@ pub(super) fn show_warnings(batch: &Batch) {
 }
 
 /// `points` is such as "101 points".
-pub(super) fn show_misses(batch: &Batch, misses: &Misses, points: &str) -> Outcome {
+pub(super) fn show_misses(batch: &Batch, misses: &Misses, points: &str) -> CliResult {
     let study = &batch.study;
     if batch.left_out_goals() {
         say(

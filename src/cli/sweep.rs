@@ -2,7 +2,7 @@ use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 
 use super::options::ModelOptions;
-use super::output::{self, Failure, Outcome};
+use super::output::{self, CliError, CliResult};
 use super::study::{Halt, Loaded, Progress, refuse_paths, show_misses, show_warnings};
 use crate::analysis::sweep::{Axis, Grid, Kept, Sweep};
 use crate::analysis::vary::{Values, Vary};
@@ -57,12 +57,12 @@ pub(super) struct Arguments {
     model: ModelOptions,
 }
 
-pub(super) fn run(arguments: Arguments) -> Outcome {
+pub(super) fn run(arguments: Arguments) -> CliResult {
     let Arguments { file, get, output, plot, x, .. } = &arguments;
     refuse_paths(file, output.as_deref(), plot.as_deref())?;
     let model = Loaded::new(file, &arguments.model)?;
     let varies = model.vary(&arguments.vary)?;
-    let grid = grid(&arguments, &varies).map_err(Failure::Usage)?;
+    let grid = grid(&arguments, &varies).map_err(CliError::Usage)?;
     let own_x = x.iter().filter(|x| !get.iter().any(|text| text.trim() == x.trim()));
     let queries: Vec<_> =
         own_x.map(|x| ("--x", x)).chain(get.iter().map(|text| ("--get", text))).collect();
@@ -70,12 +70,12 @@ pub(super) fn run(arguments: Arguments) -> Outcome {
     let mut sweep = Sweep::new(model.study(queries, &varies)?, grid, &names, get.is_empty())?;
     show_warnings(&sweep.batch);
     if get.is_empty() && sweep.batch.first().goals.is_empty() {
-        return Err(Failure::Usage(
+        return Err(CliError::Usage(
             "the model has no goal; say what to show with `--get EXPR`".into(),
         ));
     }
     let planned = plot.as_ref().map(|_| SweepPlot::new(&sweep, x.as_deref(), get.is_empty()));
-    let planned = planned.transpose().map_err(Failure::Usage)?;
+    let planned = planned.transpose().map_err(CliError::Usage)?;
 
     let on_terminal = output.is_none() && plot.is_none() && io::stdout().is_terminal();
     let as_table = on_terminal && sweep.grid.len <= MAX_TABLE_ROWS;
@@ -99,7 +99,7 @@ pub(super) fn run(arguments: Arguments) -> Outcome {
     outcome.map_err(|halt| match (halt, output) {
         (Halt::Point(stop), _) => stop.into(),
         (Halt::Output(error), Some(path)) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Failure::Usage(format!("cannot write `{}`: {}", path.display(), cause(&error)))
+            CliError::Usage(format!("cannot write `{}`: {}", path.display(), cause(&error)))
         }
         (Halt::Output(error), _) => error.into(),
     })?;

@@ -3,7 +3,7 @@
 use super::{Run, outcome};
 use crate::blocks::asil::{Metrics, port};
 use crate::model::{Findings, NodeId, NodeKind, Slot, Term};
-use crate::source::{Code, Diagnostic, Location};
+use crate::source::{Diagnostic, DiagnosticCode, Location};
 use crate::units::print::{fit, percent};
 use crate::value::{Gap, Level, Value, sum};
 
@@ -132,7 +132,7 @@ pub(super) fn judge(run: &Run, findings: &mut Findings) {
 
 pub(super) fn not_judged(at: Location, what: &str) -> Diagnostic {
     Diagnostic::new(
-        Code::NotJudged,
+        DiagnosticCode::NotJudged,
         at,
         format!("{what} was not judged: it needs a simulation that is not in the cache"),
     )
@@ -143,7 +143,11 @@ fn target_missed(run: &Run, goal: &Goal) -> Option<Diagnostic> {
     let target = goal.target.filter(|_| goal.misses_target())?;
     let shortfalls = goal.metrics().shortfalls(target, goal.strict).join("; ");
     let message = format!("`{}` misses {}: {shortfalls}", goal.name, target.title());
-    let error = Diagnostic::new(Code::TargetMissed, run.argument(goal.node, port::TARGET), message);
+    let error = Diagnostic::new(
+        DiagnosticCode::TargetMissed,
+        run.argument(goal.node, port::TARGET),
+        message,
+    );
     Some(
         error
             .label(format!("it reaches {}", goal.level.title()))
@@ -173,10 +177,13 @@ fn total_mismatch(run: &Run, goal: &Goal) -> Option<Diagnostic> {
         }
         _ => return None,
     };
-    let warning =
-        Diagnostic::new(Code::TotalMismatch, run.argument(goal.node, port::TOTAL), message);
+    let warning = Diagnostic::new(
+        DiagnosticCode::TotalMismatch,
+        run.argument(goal.node, port::TOTAL),
+        message,
+    );
     Some(warning.help(
-        "mend or remove `total`; if the difference is meant, add `@allow(total_mismatch, \"why\")`",
+        "fix or remove `total`; if the difference is meant, add `@allow(total_mismatch, \"why\")`",
     ))
 }
 
@@ -194,13 +201,16 @@ fn dominant_source(run: &Run, goal: &Goal) -> Option<Diagnostic> {
         percent(run.rate(flow) / goal.total),
         goal.name
     );
-    let mut warning =
-        Diagnostic::new(Code::DominantSource, graph.callee(graph.dag[goal.node].at), message)
-            .related(graph.callee(graph.dag[source].at), fit(run.rate(flow)))
-            .help("give the goal a `total` without it, or add `@allow(dominant_source, \"why\")`");
+    let mut warning = Diagnostic::new(
+        DiagnosticCode::DominantSource,
+        graph.callee(graph.dag[goal.node].at),
+        message,
+    )
+    .related(graph.callee(graph.dag[source].at), fit(run.rate(flow)))
+    .help("give the goal a `total` without it, or add `@allow(dominant_source, \"why\")`");
     // An `@allow` may stand on the source as well as on the goal.
     if let Some(allow) =
-        graph.allow(Code::DominantSource, graph.dag[source].at, graph.dag[source].scope)
+        graph.allow(DiagnosticCode::DominantSource, graph.dag[source].at, graph.dag[source].scope)
     {
         let allow = &graph.program.allows.0[allow];
         warning.at = allow.covers.at(allow.at.file);

@@ -1,7 +1,7 @@
 //! Evaluates a graph in topological order, and judges its goals and asserts.
 
+mod assertion;
 pub(crate) mod batch;
-mod claim;
 mod goal;
 pub(crate) mod outcome;
 mod propagate;
@@ -9,13 +9,13 @@ mod simulation;
 
 use std::sync::Arc;
 
-pub(crate) use claim::comparison;
+pub(crate) use assertion::comparison;
 pub use goal::Goal;
 pub(crate) use propagate::gather;
 pub(crate) use simulation::{Simulations, Watcher, user_cache};
 
 use crate::model::{self, Findings, Graph, NodeId, Program, Request, ScopeKind, Term};
-use crate::source::{self, Code, Diagnostic, Disk, FileId, Loader, Severity, SourceFile};
+use crate::source::{self, Diagnostic, DiagnosticCode, Disk, FileId, Loader, Severity, SourceFile};
 use crate::value::{Type, Value};
 
 /// What an evaluation may use.
@@ -47,7 +47,7 @@ pub(crate) struct Run {
     pub values: Vec<Value>,
     /// Those of the root file that could be evaluated, in the order of the file.
     pub goals: Vec<Goal>,
-    /// Of every stage, in reading order, without those that an `@allow` lifts.
+    /// Of every stage, in reading order, without those that an `@allow` suppresses.
     pub diagnostics: Vec<Diagnostic>,
 }
 
@@ -68,9 +68,9 @@ impl Run {
     ) -> Self {
         let (code, help) = match error.kind() {
             std::io::ErrorKind::FileTooLarge => {
-                (Code::Limit, "divide it into files that import each other")
+                (DiagnosticCode::Limit, "divide it into files that import each other")
             }
-            _ => (Code::Syntax, "a model is a text file"),
+            _ => (DiagnosticCode::Syntax, "a model is a text file"),
         };
         let message = format!("the file cannot be read: {}", source::cause(error));
         let mut program =
@@ -105,7 +105,7 @@ impl Run {
         if sound {
             goal::judge(&run, &mut findings);
         }
-        claim::judge(&run, &mut findings);
+        assertion::judge(&run, &mut findings);
         run.diagnostics.extend(findings.finish());
         run.apply_allows(sound && pinned.is_empty());
         source::sort(&mut run.diagnostics);
@@ -161,7 +161,7 @@ impl Run {
     }
 
     fn apply_allows(&mut self, report_unused: bool) {
-        let (graph, mut used) = (&self.graph, self.graph.lifted.clone());
+        let (graph, mut used) = (&self.graph, self.graph.used_allows.clone());
         let program = &graph.program;
         self.diagnostics.retain(|diagnostic| {
             let mut places = [diagnostic.at]
@@ -190,15 +190,21 @@ impl Run {
                     && !called.contains(&id)
             });
             let judged = match allow.code {
-                Code::Unused => true,
-                Code::DroppedFlow | Code::DoubleCount => !uncalled && !graph.goals.is_empty(),
+                DiagnosticCode::Unused => true,
+                DiagnosticCode::DroppedFlow | DiagnosticCode::DoubleCount => {
+                    !uncalled && !graph.goals.is_empty()
+                }
                 _ => !uncalled && self.goals.len() == graph.goals.len(),
             };
             judged && allow.at.file == FileId::ROOT && !used.contains(index)
         });
         let idle: Vec<_> = idle
             .map(|(index, allow)| {
-                (index, allow, program.allows.find(Code::Unused, allow.covers.at(allow.at.file)))
+                (
+                    index,
+                    allow,
+                    program.allows.find(DiagnosticCode::Unused, allow.covers.at(allow.at.file)),
+                )
             })
             .collect();
         used.extend(
@@ -206,9 +212,10 @@ impl Run {
         );
         for &(index, allow, excuse) in &idle {
             if excuse.is_none_or(|excuse| excuse == index) && !used.contains(&index) {
-                let message = format!("this `@allow` lifts no `{}`", allow.code.name());
-                self.diagnostics
-                    .push(Diagnostic::new(Code::Unused, allow.at, message).help("remove it"));
+                let message = format!("this `@allow` suppresses no `{}`", allow.code.name());
+                self.diagnostics.push(
+                    Diagnostic::new(DiagnosticCode::Unused, allow.at, message).help("remove it"),
+                );
             }
         }
     }

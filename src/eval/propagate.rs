@@ -88,7 +88,8 @@ pub(super) fn needed(graph: &Graph) -> impl Iterator<Item = (&Term, Location)> {
         .iter()
         .zip(&graph.program.queries)
         .map(|(term, query)| (term, query.0.expr.at));
-    let claimed = graph.claims.iter().map(|claim| (&claim.condition, claim.wording.at));
+    let claimed =
+        graph.assertions.iter().map(|assertion| (&assertion.condition, assertion.wording.at));
     named.chain(asked).chain(claimed)
 }
 

@@ -10,7 +10,7 @@ use super::server::Refusal;
 use super::workspace::{Analysis, Workspace};
 use crate::model::index::{Detail, Symbol};
 use crate::model::program::DefKind;
-use crate::source::{Code, Span, std_modules};
+use crate::source::{DiagnosticCode, Span, std_modules};
 use crate::syntax::scan::Piece;
 use crate::units::{COMMON_UNITS, Unit};
 use crate::value::{Layer, Type};
@@ -79,7 +79,10 @@ impl Completer<'_> {
             ("@", 1) => self.words(Kind::Keyword, ["allow"]),
             ("@", 3) => self.words(
                 Kind::EnumMember,
-                Code::ALL.iter().filter(|code| code.may_be_allowed()).map(|code| code.name()),
+                DiagnosticCode::ALL
+                    .iter()
+                    .filter(|code| code.may_be_allowed())
+                    .map(|code| code.name()),
             ),
             ("use", 1) => self.words(Kind::Module, std_modules().map(|name| format!("std.{name}"))),
             ("use", 3) if last == "." => self.words(Kind::Module, std_modules()),

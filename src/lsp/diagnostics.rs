@@ -11,7 +11,7 @@ use super::workspace::{Analysis, Workspace};
 use super::{place, transport};
 use crate::model::index::Detail;
 use crate::model::program::DefKind;
-use crate::source::{Code, Diagnostic, FileId, Location, Severity, SourceFile};
+use crate::source::{Diagnostic, DiagnosticCode, FileId, Location, Severity, SourceFile};
 
 /// More would only slow the editor down.
 const MAX_SHOWN: usize = 1000;
@@ -38,7 +38,7 @@ impl Report {
             .run
             .diagnostics
             .iter()
-            .filter(|found| found.code == Code::Unused && is_param(found.at));
+            .filter(|found| found.code == DiagnosticCode::Unused && is_param(found.at));
         Self {
             of: Arc::downgrade(analysis),
             root: Arc::downgrade(&analysis.root.source),
@@ -187,7 +187,8 @@ fn convert(analysis: &Analysis, diagnostic: &Diagnostic) -> lsp::Diagnostic {
         code: Some(lsp::Code::String(diagnostic.code.name().into())),
         source: Some("sncv".into()),
         message: lsp::Message::String(message),
-        tags: (diagnostic.code == Code::Unused).then(|| vec![lsp::DiagnosticTag::Unnecessary]),
+        tags: (diagnostic.code == DiagnosticCode::Unused)
+            .then(|| vec![lsp::DiagnosticTag::Unnecessary]),
         related_information: Some(related.collect()),
         ..Default::default()
     }

@@ -9,7 +9,7 @@ use gen_lsp_types as lsp;
 use super::server::Refusal;
 use super::workspace::{Analysis, Buffer, Overlay, Workspace};
 use crate::model::index::{Detail, How, Kind, Mention, Symbol};
-use crate::source::{Code, FileId, Location, Span};
+use crate::source::{DiagnosticCode, FileId, Location, Span};
 use crate::syntax::is_name;
 use crate::value::Value;
 
@@ -58,14 +58,14 @@ pub(super) fn rename(
     let mut files: HashMap<PathBuf, Edits> = HashMap::new();
     for model in &models {
         let hides_uses = |found: &&crate::source::Diagnostic| {
-            found.code == Code::Syntax
+            found.code == DiagnosticCode::Syntax
                 && model.program().sources[found.at.file]
                     .text
                     .contains(&*crate::syntax::scan::unquote(analysis.text(declared)))
         };
         if let Some(error) = model.run.diagnostics.iter().find(hides_uses) {
             return Err(format!(
-                "mend the syntax error at {} first; it may hide a use",
+                "fix the syntax error at {} first; it may hide a use",
                 model.program().sources.place(error.at)
             )
             .into());
@@ -149,8 +149,11 @@ fn compare(old: &Analysis, new: &Analysis) -> Result<(), String> {
     let count = |model: &Analysis, code| {
         model.run.diagnostics.iter().filter(|found| found.code == code).count()
     };
-    let added: Vec<_> =
-        Code::ALL.iter().copied().filter(|&code| count(new, code) > count(old, code)).collect();
+    let added: Vec<_> = DiagnosticCode::ALL
+        .iter()
+        .copied()
+        .filter(|&code| count(new, code) > count(old, code))
+        .collect();
     if let Some(found) = new.run.diagnostics.iter().find(|found| added.contains(&found.code)) {
         return Err(format!("{}, at {}", found.message, place(new, found.at)));
     }

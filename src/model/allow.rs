@@ -1,11 +1,11 @@
 //! The `@allow` lines of a model.
 
 use super::program::DefId;
-use crate::source::{Code, Location, Span};
+use crate::source::{DiagnosticCode, Location, Span};
 
 #[derive(Debug)]
 pub(crate) struct Allow {
-    pub code: Code,
+    pub code: DiagnosticCode,
     pub at: Location,
     /// The statement that it is for.
     pub covers: Span,
@@ -22,7 +22,7 @@ pub(crate) struct Allows(pub Vec<Allow>);
 
 impl Allows {
     /// The position of the innermost `@allow` of `code` whose statement holds `at`.
-    pub fn find(&self, code: Code, at: Location) -> Option<usize> {
+    pub fn find(&self, code: DiagnosticCode, at: Location) -> Option<usize> {
         let after = self.0.partition_point(|allow| {
             (allow.at.file, allow.covers.start) <= (at.file, at.span.start)
         });

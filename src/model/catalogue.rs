@@ -33,7 +33,7 @@ pub(crate) struct PortEntry {
 pub(crate) fn function(function: &crate::value::Function) -> Entry {
     Entry {
         name: function.name.into(),
-        kind: if matches!(function.op, Op::Law(_)) { "distribution" } else { "function" },
+        kind: if matches!(function.op, Op::Distribution(_)) { "distribution" } else { "function" },
         doc: function.doc.into(),
         inputs: function
             .inputs

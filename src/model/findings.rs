@@ -1,13 +1,13 @@
 use rustc_hash::FxHashMap;
 
-use crate::source::{Code, Diagnostic, Location};
+use crate::source::{Diagnostic, DiagnosticCode, Location};
 
 /// Gathers diagnostics. One slip in a loop of a thousand instances is one problem.
 #[derive(Default)]
 pub(crate) struct Findings {
     /// Each with the number of its repeats.
     found: Vec<(Diagnostic, usize)>,
-    seen: FxHashMap<(Code, Vec<Location>, String), usize>,
+    seen: FxHashMap<(DiagnosticCode, Vec<Location>, String), usize>,
 }
 
 /// Past this many places, further problems are only counted.

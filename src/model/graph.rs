@@ -6,12 +6,12 @@ use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::index::Instances;
-use super::program::{Call, Callee, DefId, Demand, Program, Wording};
+use super::program::{AssertionMessage, Call, Callee, DefId, Program, RangeCheck};
 use super::term::{Slot, Term, Trail};
 use crate::blocks::{Definition, Role};
 use crate::source::{Diagnostic, Location};
 use crate::units::Dimension;
-use crate::value::{Fault, Keys, Law, Op, Value};
+use crate::value::{Distribution, Keys, Op, Value, ValueError};
 
 pub(crate) type NodeId = NodeIndex<u32>;
 
@@ -28,13 +28,13 @@ pub(crate) struct Graph {
     pub params: Vec<ParamNode>,
     /// Those that count: the root file's.
     pub goals: Vec<NodeId>,
-    pub claims: Vec<Claim>,
+    pub assertions: Vec<AssertionInstance>,
     pub queries: Vec<Term>,
     /// The values that decided the structure. It holds for any parameters that keep them.
     pub guards: FxHashMap<Slot, Value>,
-    /// The `@allow`s that lifted a flow lint.
-    pub lifted: FxHashSet<usize>,
-    pub surplus: Vec<Surplus>,
+    /// The `@allow`s that suppressed a flow lint.
+    pub used_allows: FxHashSet<usize>,
+    pub surplus: Vec<AllowedDoubleCount>,
     pub scopes: Vec<Scope>,
     /// By the place of the name, for those of the root file. Empty unless an editor asked.
     pub instances: FxHashMap<Location, Instances>,
@@ -63,7 +63,7 @@ pub(crate) enum NodeKind {
     Param,
     Op(Op, Dimension),
     /// Passes on its one input if that is in range.
-    Check(Arc<Demand>),
+    Check(Arc<RangeCheck>),
     Block(Arc<Call>),
 }
 
@@ -78,7 +78,7 @@ pub(crate) struct Edge {
 
 /// A further use of a flow, which an `@allow` lets a goal count again.
 #[derive(Clone, Debug)]
-pub(crate) struct Surplus {
+pub(crate) struct AllowedDoubleCount {
     pub goal: NodeId,
     pub edge: EdgeIndex,
     pub allow: usize,
@@ -91,7 +91,7 @@ pub(crate) struct ParamNode {
     pub path: String,
     pub node: NodeId,
     /// With its arguments, whose nodes come before `node`.
-    pub distribution: Option<(Law, Vec<Term>)>,
+    pub distribution: Option<(Distribution, Vec<Term>)>,
 }
 
 /// What goes into an instance of a component, and what comes out. Both are records by port.
@@ -104,9 +104,9 @@ pub(crate) struct Interface {
 
 /// One instance of an assert.
 #[derive(Debug)]
-pub(crate) struct Claim {
+pub(crate) struct AssertionInstance {
     pub condition: Term,
-    pub wording: Arc<Wording>,
+    pub wording: Arc<AssertionMessage>,
     pub scope: ScopeId,
 }
 
@@ -143,7 +143,7 @@ pub(super) enum Step {
 
 impl NodeKind {
     /// The output of any node but a block.
-    pub fn apply(&self, inputs: &[Value]) -> Result<Value, Fault> {
+    pub fn apply(&self, inputs: &[Value]) -> Result<Value, ValueError> {
         match self {
             Self::Op(op, dimension) => op.apply(inputs, *dimension),
             Self::Check(demand) => demand.ty.admit(&inputs[0], &demand.what),

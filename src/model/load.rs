@@ -129,7 +129,7 @@ impl Importer<'_> {
 
     fn import(&mut self, at: Location, alias: Option<Span>) {
         let Some(name) = alias.or_else(|| own_name(self.loaded.sources.text(at), at.span)) else {
-            let error = Diagnostic::new(Code::Syntax, at, "this import needs a name");
+            let error = Diagnostic::new(DiagnosticCode::Syntax, at, "this import needs a name");
             return self.loaded.diagnostics.push(error.help("add `as name`"));
         };
         self.trail.push(at);
@@ -158,7 +158,7 @@ impl Importer<'_> {
         }
         if self.trail.len() > MAX_NESTING {
             let message = format!("imports are nested more than {MAX_NESTING} deep");
-            return Err(Diagnostic::new(Code::Limit, at, message)
+            return Err(Diagnostic::new(DiagnosticCode::Limit, at, message)
                 .help("import the parts from fewer files")
                 .into());
         }
@@ -174,7 +174,7 @@ impl Importer<'_> {
                     let message =
                         format!("cannot read `{}`: {}", normalize(&path).display(), cause(&error));
                     Diagnostic::new(
-                        if large { Code::Limit } else { Code::UnknownName },
+                        if large { DiagnosticCode::Limit } else { DiagnosticCode::UnknownName },
                         at,
                         message,
                     )
@@ -226,7 +226,7 @@ fn no_such_module(written: &str, at: Location) -> Diagnostic {
     let like = |wrong: &str| closest(wrong, known.iter().map(String::as_str));
     let qualified = format!("std.{written}");
     let meant = like(written).or(known.iter().map(String::as_str).find(|name| *name == qualified));
-    Diagnostic::new(Code::UnknownName, at, format!("there is no module `{written}`"))
+    Diagnostic::new(DiagnosticCode::UnknownName, at, format!("there is no module `{written}`"))
         .help(format!("the modules are {}; a file's path stands in quotes", quoted_list(&known)))
         .suggest(meant)
 }

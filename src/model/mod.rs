@@ -18,7 +18,9 @@ mod term;
 pub(crate) use allow::Allow;
 pub(crate) use expand::expand;
 pub(crate) use findings::Findings;
-pub(crate) use graph::{Claim, Graph, Node, NodeId, NodeKind, ParamNode, ScopeId, ScopeKind};
+pub(crate) use graph::{
+    AssertionInstance, Graph, Node, NodeId, NodeKind, ParamNode, ScopeId, ScopeKind,
+};
 pub(crate) use names::push_key;
 pub(crate) use program::Program;
 pub(crate) use term::{Slot, Term};

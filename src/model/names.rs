@@ -8,7 +8,7 @@ use super::graph::{Graph, NodeId, ScopeId, ScopeKind};
 use super::term::Slot;
 use crate::blocks::{BlockError, Role, external, split};
 use crate::model::NodeKind;
-use crate::source::{Code, Diagnostic, Location};
+use crate::source::{Diagnostic, DiagnosticCode, Location};
 use crate::syntax::is_name;
 use crate::value::show::quoted;
 
@@ -115,7 +115,7 @@ impl Graph {
         names.last().unwrap_or(node.at)
     }
 
-    /// Adds the chain of instances that leads to `scope`. Users cannot mend a `std` module, so a
+    /// Adds the chain of instances that leads to `scope`. Users cannot fix a `std` module, so a
     /// problem in one is shown at their call of it.
     pub fn placed(&self, mut diagnostic: Diagnostic, scope: ScopeId) -> Diagnostic {
         let mut within = None;
@@ -172,7 +172,7 @@ impl Graph {
     }
 
     /// The `@allow` of `code` on the statement at `at`, or on an instance around it.
-    pub fn allow(&self, code: Code, at: Location, scope: ScopeId) -> Option<usize> {
+    pub fn allow(&self, code: DiagnosticCode, at: Location, scope: ScopeId) -> Option<usize> {
         let calls = self.enclosing(scope).filter_map(|(_, kind)| {
             if let ScopeKind::Call(at, _) = kind { Some(*at) } else { None }
         });

@@ -1,6 +1,6 @@
 //! Puts statements in an order in which each follows those that it mentions.
 
-use crate::source::{Code, Diagnostic, Location};
+use crate::source::{Diagnostic, DiagnosticCode, Location};
 
 /// For each statement, the statements that it mentions and where.
 #[derive(Default)]
@@ -78,6 +78,6 @@ pub(super) fn cycle(steps: &[(String, Location)], verb: &str) -> Diagnostic {
     let label = |index: usize| {
         format!("`{}` {verb} `{}`", steps[index].0, steps[(index + 1) % steps.len()].0)
     };
-    let first = Diagnostic::new(Code::Cycle, steps[0].1, message).label(label(0));
+    let first = Diagnostic::new(DiagnosticCode::Cycle, steps[0].1, message).label(label(0));
     (1..steps.len().min(SHOWN)).fold(first, |all, index| all.related(steps[index].1, label(index)))
 }

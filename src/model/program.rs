@@ -7,7 +7,7 @@ use super::index::Index;
 use crate::blocks::{Definition, Signature};
 use crate::source::{Diagnostic, FileId, Location, Sources, Span};
 use crate::units::{Dimension, Unit};
-use crate::value::{Fault, Keys, Law, Op, Type, Value};
+use crate::value::{Distribution, Keys, Op, Type, Value, ValueError};
 
 #[derive(Debug)]
 pub(crate) struct Program {
@@ -74,14 +74,14 @@ pub(crate) struct Formula {
 pub(crate) struct Param {
     /// Its own, or the one that replaces it.
     pub value: Formula,
-    pub demand: Arc<Demand>,
-    pub distribution: Option<Distribution>,
+    pub demand: Arc<RangeCheck>,
+    pub distribution: Option<DistributionCall>,
 }
 
 #[derive(Debug)]
-pub(crate) struct Distribution {
+pub(crate) struct DistributionCall {
     pub at: Location,
-    pub law: Law,
+    pub law: Distribution,
     pub arguments: Vec<Expr>,
 }
 
@@ -114,12 +114,12 @@ pub(crate) struct Binding {
 pub(crate) struct Assertion {
     pub condition: Expr,
     pub locals: u32,
-    pub wording: Arc<Wording>,
+    pub wording: Arc<AssertionMessage>,
 }
 
 /// What the message of a failed assert is made from.
 #[derive(Debug)]
-pub(crate) struct Wording {
+pub(crate) struct AssertionMessage {
     pub at: Location,
     pub message: Option<String>,
     /// Those that the condition is written in.
@@ -157,7 +157,7 @@ pub(crate) enum ExprKind {
     If(Box<[Expr; 3]>, Effect),
     Call(Arc<Call>),
     /// Reads flows as rates, and checks ranges and keys.
-    Conform(Box<Expr>, Arc<Demand>),
+    Conform(Box<Expr>, Arc<RangeCheck>),
 }
 
 #[derive(Debug)]
@@ -178,7 +178,7 @@ pub(crate) struct Comprehension {
 
 /// A type that a value must have, and the name of the place that asks for it.
 #[derive(Debug)]
-pub(crate) struct Demand {
+pub(crate) struct RangeCheck {
     pub ty: Type,
     pub what: Arc<str>,
 }
@@ -208,7 +208,7 @@ pub(crate) struct Spread {
     pub offers: Vec<(usize, Fit)>,
 }
 
-pub(crate) type Fit = Result<Option<Arc<Demand>>, Fault>;
+pub(crate) type Fit = Result<Option<Arc<RangeCheck>>, ValueError>;
 
 /// What expanding an expression does, which decides how a condition around it is treated.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -254,9 +254,12 @@ impl Cost {
 }
 
 impl Spread {
-    pub fn offered_twice(name: &str) -> Fault {
-        Fault::new(crate::source::Code::DuplicateName, format!("two spreads offer `{name}`"))
-            .help(format!("say which one is meant: add `{name}: …`"))
+    pub fn offered_twice(name: &str) -> ValueError {
+        ValueError::new(
+            crate::source::DiagnosticCode::DuplicateName,
+            format!("two spreads offer `{name}`"),
+        )
+        .help(format!("say which one is meant: add `{name}: …`"))
     }
 }
 

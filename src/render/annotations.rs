@@ -4,7 +4,7 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
 
 use super::Problem;
-use crate::source::Code;
+use crate::source::DiagnosticCode;
 
 const URI: &AsciiSet =
     &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
@@ -33,14 +33,14 @@ pub(crate) fn sarif(problems: &[Problem]) -> Value {
         });
         json!({
             "ruleId": problem.code,
-            "ruleIndex": Code::ALL.iter().position(|code| code.name() == problem.code),
+            "ruleIndex": DiagnosticCode::ALL.iter().position(|code| code.name() == problem.code),
             "level": problem.severity,
             "message": text(&sentence(problem)),
             "locations": [{"physicalLocation": location(&problem.file, region)}],
             "relatedLocations": related.collect::<Vec<_>>(),
         })
     };
-    let rule = |code: &Code| {
+    let rule = |code: &DiagnosticCode| {
         json!({
             "id": code.name(),
             "shortDescription": {"text": code.manual().lines().next()},
@@ -52,7 +52,7 @@ pub(crate) fn sarif(problems: &[Problem]) -> Value {
         "version": "2.1.0",
         "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
         "runs": [{
-            "tool": {"driver": {"name": "sncv", "version": env!("CARGO_PKG_VERSION"), "rules": Code::ALL.iter().map(rule).collect::<Vec<_>>()}},
+            "tool": {"driver": {"name": "sncv", "version": env!("CARGO_PKG_VERSION"), "rules": DiagnosticCode::ALL.iter().map(rule).collect::<Vec<_>>()}},
             "columnKind": "unicodeCodePoints",
             "results": problems.iter().map(result).collect::<Vec<_>>(),
         }],

@@ -26,7 +26,7 @@ pub struct Problem {
     pub column: usize,
     pub(crate) end_line: usize,
     pub(crate) end_column: usize,
-    /// How to mend it.
+    /// How to fix it.
     pub help: Option<String>,
     /// Other places that belong to it, then the chain of instances, innermost first.
     pub(crate) related: Vec<Related>,
@@ -140,7 +140,7 @@ fn with_comma_hint(help: String, diagnostic: &Diagnostic, sources: &Sources) -> 
             Some([b'0'..=b'9', b',', b'0'..=b'9'])
         )
     };
-    match diagnostic.code != crate::source::Code::Syntax
+    match diagnostic.code != crate::source::DiagnosticCode::Syntax
         && (is_comma(span.start.wrapping_sub(1)) || is_comma(span.end))
     {
         true => format!("{help}; if the comma here is a decimal comma, write a point"),

@@ -64,8 +64,8 @@ impl Exposure {
 mod tests {
     use rand::RngExt;
 
-    use super::super::random::stream;
     use super::*;
+    use crate::math::random::stream;
 
     #[test]
     fn agrees_with_following_every_flip() {

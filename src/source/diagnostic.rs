@@ -21,9 +21,9 @@ macro_rules! codes {
     ($($variant:ident $name:literal $severity:ident,)*) => {
         /// One name serves as code, fixture in `tests/diagnostics` and entry in `docs/diagnostics.md`.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        pub(crate) enum Code { $($variant,)* }
+        pub(crate) enum DiagnosticCode { $($variant,)* }
 
-        impl Code {
+        impl DiagnosticCode {
             pub const ALL: &[Self] = &[$(Self::$variant,)*];
 
             pub fn name(self) -> &'static str {
@@ -61,7 +61,7 @@ codes! {
     NotJudged "not_judged" Note,
 }
 
-impl Code {
+impl DiagnosticCode {
     pub fn named(name: &str) -> Option<Self> {
         Self::ALL.iter().copied().find(|code| code.name() == name)
     }
@@ -88,7 +88,7 @@ impl Code {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Diagnostic {
-    pub code: Code,
+    pub code: DiagnosticCode,
     pub severity: Severity,
     pub message: String,
     pub at: Location,
@@ -104,7 +104,7 @@ pub(crate) struct Diagnostic {
 }
 
 impl Diagnostic {
-    pub fn new(code: Code, at: Location, message: impl Into<String>) -> Self {
+    pub fn new(code: DiagnosticCode, at: Location, message: impl Into<String>) -> Self {
         Self {
             code,
             severity: code.severity(),

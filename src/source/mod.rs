@@ -8,10 +8,9 @@ mod git;
 mod loader;
 mod span;
 mod suggest;
-pub(crate) mod table;
 mod write;
 
-pub(crate) use diagnostic::{Code, Diagnostic, Severity, has_errors, sort};
+pub(crate) use diagnostic::{Diagnostic, DiagnosticCode, Severity, has_errors, sort};
 pub(crate) use file::{SourceFile, Sources};
 pub(crate) use fingerprint::{Fingerprint, Recorder};
 pub(crate) use git::Revision;

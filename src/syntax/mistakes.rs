@@ -2,7 +2,7 @@
 
 use super::parser::{Rule, starts_with_keyword};
 use super::scan::{self, Piece};
-use crate::source::{Code, Diagnostic, FileId, Span, closest};
+use crate::source::{Diagnostic, DiagnosticCode, FileId, Span, closest};
 
 pub(super) fn explain(
     rule: Rule,
@@ -68,7 +68,7 @@ pub(super) fn decimal_comma(text: &str, file: FileId, comma: usize) -> Option<Di
     (text.as_bytes().get(comma) == Some(&b',') && comma > 0 && digit(comma - 1) && digit(comma + 1))
         .then(|| {
             let at = Span::new(comma, comma + 1).at(file);
-            Diagnostic::new(Code::Syntax, at, "this looks like a decimal comma")
+            Diagnostic::new(DiagnosticCode::Syntax, at, "this looks like a decimal comma")
                 .help("write a decimal point, and `_` between thousands; between two values, put a space after the comma")
                 .fix(at, ".")
         })
@@ -87,7 +87,7 @@ struct Site<'a> {
 impl Site<'_> {
     fn error(&self, message: impl Into<String>) -> Diagnostic {
         let span = self.found.unwrap_or(Span::new(self.at, self.at));
-        Diagnostic::new(Code::Syntax, span.at(self.file), message)
+        Diagnostic::new(DiagnosticCode::Syntax, span.at(self.file), message)
     }
 
     fn word(&self) -> &str {
@@ -196,7 +196,7 @@ impl Site<'_> {
         if self.found.is_none() {
             let end = Span::new(self.at, self.at).at(self.file);
             return Diagnostic::new(
-                Code::Syntax,
+                DiagnosticCode::Syntax,
                 opener.at(self.file),
                 format!("this `{open}` is never closed"),
             )

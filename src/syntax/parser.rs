@@ -5,7 +5,7 @@ use pest::Parser as _;
 use super::ast::{Expr, Statement, TypeExpr};
 use super::statement::Body;
 use super::{MAX_NESTING, mistakes, scan};
-use crate::source::{Code, Diagnostic, FileId, Span};
+use crate::source::{Diagnostic, DiagnosticCode, FileId, Span};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammar/sncv.pest"]
@@ -116,7 +116,7 @@ impl<'a> Builder<'a> {
 
     pub fn too_deep(&mut self, span: Span) {
         let message = format!("this is nested more than {MAX_NESTING} deep");
-        let limit = Diagnostic::new(Code::Limit, span.at(self.file), message);
+        let limit = Diagnostic::new(DiagnosticCode::Limit, span.at(self.file), message);
         self.report(limit.help("give the inner parts names of their own"));
     }
 
@@ -132,7 +132,9 @@ impl<'a> Builder<'a> {
     }
 
     pub fn mistake(&mut self, span: Span, message: &str, help: &str) {
-        self.report(Diagnostic::new(Code::Syntax, span.at(self.file), message).help(help));
+        self.report(
+            Diagnostic::new(DiagnosticCode::Syntax, span.at(self.file), message).help(help),
+        );
     }
 
     /// Reports a `missing_*` or `junk` pair. `opener` is the bracket that it stands in.

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use super::{Fault, Field, Layer, Range, RecordType, Scalar, Type};
-use crate::source::{Code, quoted_list};
+use super::{Field, Layer, Range, RecordType, Scalar, Type, ValueError};
+use crate::source::{DiagnosticCode, quoted_list};
 use crate::units::{Dimension, Unit};
 
 impl Type {
     /// Whether this type fits where `wanted` is asked for, and if so, whether a value must still
     /// be converted or checked. `what` names the place, as in "`dc`".
-    pub fn fits(&self, wanted: &Self, what: &str) -> Result<bool, Fault> {
+    pub fn fits(&self, wanted: &Self, what: &str) -> Result<bool, ValueError> {
         match (self, wanted) {
             (Self::Error | Self::Nothing, _) | (_, Self::Error) => Ok(false),
             (_, Self::Any) if !self.has_event() => Ok(self.has_flow()),
@@ -21,7 +21,7 @@ impl Type {
                             wanted.phrase(),
                             self.phrase()
                         );
-                        Err(Fault::new(Code::LayerMismatch, message).help(format!(
+                        Err(ValueError::new(DiagnosticCode::LayerMismatch, message).help(format!(
                             "bring it to the {} layer first, with the block of `std.rap` for that step",
                             to.name()
                         )))
@@ -44,9 +44,10 @@ impl Type {
         }
     }
 
-    fn mismatch(&self, wanted: &Self, what: &str) -> Fault {
+    fn mismatch(&self, wanted: &Self, what: &str) -> ValueError {
         let numeric = matches!((self, wanted), (Self::Scalar(_) | Self::Flow, Self::Scalar(_)));
-        let code = if numeric { Code::UnitMismatch } else { Code::TypeMismatch };
+        let code =
+            if numeric { DiagnosticCode::UnitMismatch } else { DiagnosticCode::TypeMismatch };
         let help = match (self, wanted) {
             (Self::Record(record), _) if record.owner.is_some() => {
                 format!(
@@ -78,8 +79,11 @@ impl Type {
             (_, Self::Text) => "a string stands in double quotes".into(),
             _ => format!("the type here is `{wanted}`"),
         };
-        Fault::new(code, format!("{what} takes {}, but this is {}", wanted.phrase(), self.phrase()))
-            .help(help)
+        ValueError::new(
+            code,
+            format!("{what} takes {}, but this is {}", wanted.phrase(), self.phrase()),
+        )
+        .help(help)
     }
 
     /// The type that both fit, as the items of a list or the branches of an `if` must.
@@ -125,7 +129,7 @@ impl Scalar {
 }
 
 impl RecordType {
-    fn fits(&self, port: &Self, what: &str) -> Result<bool, Fault> {
+    fn fits(&self, port: &Self, what: &str) -> Result<bool, ValueError> {
         if self.is_exact() {
             port.check_keys(&self.keys, what)?;
         }

@@ -1,6 +1,6 @@
 //! The names and documentation of the built-in functions and distributions.
 
-use super::{Fault, Op};
+use super::{Op, ValueError};
 
 #[derive(Debug)]
 pub(crate) struct Function {
@@ -42,16 +42,16 @@ pub(crate) const FUNCTIONS: &[Function] = &[
     function("interpolate", Op::Interpolate, &["x", "xs", "ys"], "Linear in a table. Outside the table is an error."),
     function("close", Op::Close, &["a", "b", "relative_tolerance"], "Whether `a` and `b` differ by at most that share of the larger."),
     function("_require", Op::Require, &["condition", "message", "x"], "`x` if the condition holds, else `out_of_range`. With it `std` refuses an input."),
-    function("normal", Op::Law(Law::Normal), &["mean", "sd"], "The normal distribution."),
-    function("lognormal", Op::Law(Law::Lognormal), &["median", "error_factor"], "The error factor is the 95th percentile over the median."),
-    function("uniform", Op::Law(Law::Uniform), &["low", "high"], "Every value between the two is as likely."),
-    function("triangular", Op::Law(Law::Triangular), &["low", "mode", "high"], "Most likely at `mode`, falling to nothing at both ends."),
-    function("beta", Op::Law(Law::Beta), &["alpha", "beta"], "For a ratio, with the mean alpha/(alpha + beta)."),
+    function("normal", Op::Distribution(Distribution::Normal), &["mean", "sd"], "The normal distribution."),
+    function("lognormal", Op::Distribution(Distribution::Lognormal), &["median", "error_factor"], "The error factor is the 95th percentile over the median."),
+    function("uniform", Op::Distribution(Distribution::Uniform), &["low", "high"], "Every value between the two is as likely."),
+    function("triangular", Op::Distribution(Distribution::Triangular), &["low", "mode", "high"], "Most likely at `mode`, falling to nothing at both ends."),
+    function("beta", Op::Distribution(Distribution::Beta), &["alpha", "beta"], "For a ratio, with the mean alpha/(alpha + beta)."),
 ];
 
 /// The distribution of an uncertain parameter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Law {
+pub(crate) enum Distribution {
     Normal,
     Lognormal,
     Uniform,
@@ -59,9 +59,9 @@ pub(crate) enum Law {
     Beta,
 }
 
-impl Law {
+impl Distribution {
     /// Takes the arguments in order; only `Triangular` has a third.
-    pub fn check(self, a: f64, b: f64, c: f64) -> Result<(), Fault> {
+    pub fn check(self, a: f64, b: f64, c: f64) -> Result<(), ValueError> {
         let (sound, demand) = match self {
             Self::Normal => (b >= 0.0, "`sd` must be 0 or more"),
             Self::Lognormal => {
@@ -76,7 +76,7 @@ impl Law {
         if sound {
             Ok(())
         } else {
-            Err(Fault::out_of_range(demand).help("mend the distribution's arguments"))
+            Err(ValueError::out_of_range(demand).help("fix the distribution's arguments"))
         }
     }
 }

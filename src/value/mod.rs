@@ -13,13 +13,13 @@ use std::any::Any;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub(crate) use function::{FUNCTIONS, Function, Law};
+pub(crate) use function::{Distribution, FUNCTIONS, Function};
 pub use level::Level;
 pub(crate) use operator::{Op, compare, sum};
 pub(crate) use range::Range;
 pub(crate) use types::{Field, Layer, RecordType, Scalar, Type};
 
-use crate::source::{Code, closest, quoted_list};
+use crate::source::{DiagnosticCode, closest, quoted_list};
 use crate::units::{Dimension, Quantity};
 
 /// The keys of a record, in order. Records of one shape share them.
@@ -157,19 +157,19 @@ impl From<Quantity> for Value {
 
 /// A problem with a value or a type, before it has a place.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Fault {
-    pub code: Code,
+pub(crate) struct ValueError {
+    pub code: DiagnosticCode,
     pub message: String,
     pub help: Option<String>,
 }
 
-impl Fault {
-    pub fn new(code: Code, message: impl Into<String>) -> Self {
+impl ValueError {
+    pub fn new(code: DiagnosticCode, message: impl Into<String>) -> Self {
         Self { code, message: message.into(), help: None }
     }
 
     pub fn out_of_range(message: impl Into<String>) -> Self {
-        Self::new(Code::OutOfRange, message)
+        Self::new(DiagnosticCode::OutOfRange, message)
     }
 
     pub fn help(mut self, text: impl Into<String>) -> Self {
@@ -181,8 +181,12 @@ impl Fault {
     pub fn no_such_key(key: &str, keys: &Keys, owner: Option<&str>) -> Self {
         let names = || keys.iter().map(|key| &**key);
         let fault = match owner {
-            Some(block) => Self::new(Code::UnknownPort, format!("`{block}` has no output `{key}`")),
-            None => Self::new(Code::UnknownName, format!("this record has no entry `{key}`")),
+            Some(block) => {
+                Self::new(DiagnosticCode::UnknownPort, format!("`{block}` has no output `{key}`"))
+            }
+            None => {
+                Self::new(DiagnosticCode::UnknownName, format!("this record has no entry `{key}`"))
+            }
         };
         fault.help(match closest(key, names().take(10_000)) {
             Some(name) => format!("did you mean `{name}`?"),

@@ -2,9 +2,9 @@
 
 use std::cmp::Ordering;
 
-use super::{Fault, Law, Range, Value};
-use crate::sim::probability;
-use crate::source::Code;
+use super::{Distribution, Range, Value, ValueError};
+use crate::math::probability;
+use crate::source::DiagnosticCode;
 use crate::units::{Dimension, print};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,7 +50,7 @@ pub(crate) enum Op {
     /// Condition, message, and the number that it passes on.
     Require,
     /// Checks the arguments of a distribution, and gives `true`.
-    Law(Law),
+    Distribution(Distribution),
 }
 
 /// Numbers that differ only by rounding are equal, so that 100 FIT at `dc: 90%` is not below
@@ -125,14 +125,14 @@ impl Op {
     }
 
     /// `dimension` is the result's, which the checker worked out.
-    pub fn apply(self, inputs: &[Value], dimension: Dimension) -> Result<Value, Fault> {
+    pub fn apply(self, inputs: &[Value], dimension: Dimension) -> Result<Value, ValueError> {
         let input = |index: usize| inputs.get(index).unwrap_or(&Value::Absent);
         let (a, b, c) = (input(0).number(), input(1).number(), input(2).number());
         let numbers = || input(0).items().iter().map(Value::number);
         let count = |number, what| Range::Count.check(number, Dimension::NONE, what);
         let chance = |number| Range::Probability.check(number, Dimension::NONE, "`p`");
         let empty = || {
-            Fault::out_of_range("an empty list has no least or greatest item")
+            ValueError::out_of_range("an empty list has no least or greatest item")
                 .help("give it an item")
         };
         let result = match self {
@@ -143,7 +143,7 @@ impl Op {
             Self::Not => return Ok(Value::Bool(!input(0).is_true())),
             Self::Select => return Ok(input(if input(0).is_true() { 1 } else { 2 }).clone()),
             Self::Index => return index(input(0), input(1)),
-            Self::Law(law) => return law.check(a, b, c).map(|()| Value::Bool(true)),
+            Self::Distribution(law) => return law.check(a, b, c).map(|()| Value::Bool(true)),
             Self::Close => {
                 let tolerance = Range::NotNegative.check(c, Dimension::NONE, "the tolerance")?;
                 return Ok(Value::Bool((a - b).abs() <= tolerance * a.abs().max(b.abs())));
@@ -158,9 +158,8 @@ impl Op {
             }
             Self::Require if input(0).is_true() => c,
             Self::Require => {
-                return Err(
-                    Fault::out_of_range(input(1).text()).help("mend the arguments of this call")
-                );
+                return Err(ValueError::out_of_range(input(1).text())
+                    .help("fix the arguments of this call"));
             }
             Self::Sum => sum(numbers()),
             Self::Product => numbers().product(),
@@ -191,17 +190,18 @@ impl Op {
             }
             _ => "the result is too large for a number".into(),
         };
-        Err(Fault::out_of_range(message).help("mend the operands, or guard this case with `if`"))
+        Err(ValueError::out_of_range(message)
+            .help("fix the operands, or guard this case with `if`"))
     }
 
     /// The position that `index` stands for in a list of `length` items.
-    pub fn position(index: f64, length: usize) -> Result<usize, Fault> {
+    pub fn position(index: f64, length: usize) -> Result<usize, ValueError> {
         Range::Count
             .admit(index)
             .filter(|&index| index < length as f64)
             .map(|index| index as usize)
             .ok_or_else(|| {
-                Fault::out_of_range(format!(
+                ValueError::out_of_range(format!(
                     "a list of {length} has no item {}",
                     print::exact(index)
                 ))
@@ -234,28 +234,27 @@ fn order(a: &Value, b: &Value) -> Ordering {
     if same { Ordering::Equal } else { Ordering::Less }
 }
 
-fn index(base: &Value, index: &Value) -> Result<Value, Fault> {
+fn index(base: &Value, index: &Value) -> Result<Value, ValueError> {
     match base {
         Value::Record(record) => base
             .field(index.text())
             .cloned()
-            .ok_or_else(|| Fault::no_such_key(index.text(), &record.keys, None)),
+            .ok_or_else(|| ValueError::no_such_key(index.text(), &record.keys, None)),
         _ => Ok(base.items()[Op::position(index.number(), base.items().len())?].clone()),
     }
 }
 
-fn interpolate(x: &Value, xs: &[Value], ys: &[Value]) -> Result<f64, Fault> {
+fn interpolate(x: &Value, xs: &[Value], ys: &[Value]) -> Result<f64, ValueError> {
     if xs.len() != ys.len() || xs.len() < 2 {
         let message = format!("the table has {} values of x and {} of y", xs.len(), ys.len());
-        return Err(
-            Fault::new(Code::OutOfRange, message).help("give as many of each, and at least two")
-        );
+        return Err(ValueError::new(DiagnosticCode::OutOfRange, message)
+            .help("give as many of each, and at least two"));
     }
     // A table may fall as well as rise.
     let sign = (xs[1].number() - xs[0].number()).signum();
     let key = |value: &Value| sign * value.number();
     if !xs.is_sorted_by(|a, b| key(a) < key(b)) {
-        return Err(Fault::out_of_range("the table's values of x are not in order")
+        return Err(ValueError::out_of_range("the table's values of x are not in order")
             .help("sort them, and give each once"));
     }
     let (first, last) = (&xs[0], &xs[xs.len() - 1]);
@@ -263,7 +262,7 @@ fn interpolate(x: &Value, xs: &[Value], ys: &[Value]) -> Result<f64, Fault> {
     if beside(first).is_lt() || beside(last).is_gt() {
         let [x, first, last] = [x, first, last]
             .map(|value| value.quantity().map(print::for_people).unwrap_or_default());
-        return Err(Fault::out_of_range(format!(
+        return Err(ValueError::out_of_range(format!(
             "{x} is outside the table, which runs from {first} to {last}"
         ))
         .help("extend the table; nothing is extrapolated"));

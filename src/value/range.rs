@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Fault, Keys, Record, RecordType, Type, Value};
-use crate::source::Code;
+use super::{Keys, Record, RecordType, Type, Value, ValueError};
+use crate::source::DiagnosticCode;
 use crate::units::{Dimension, Unit, print};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -48,7 +48,7 @@ impl Range {
     }
 
     /// `what` names the input, as in "`dc`".
-    pub fn check(self, number: f64, dimension: Dimension, what: &str) -> Result<f64, Fault> {
+    pub fn check(self, number: f64, dimension: Dimension, what: &str) -> Result<f64, ValueError> {
         self.admit(number).ok_or_else(|| {
             let numeral =
                 print::rounded_clear_of(number, 6, &[number.round()], |a, b| a.total_cmp(&b));
@@ -59,12 +59,13 @@ impl Range {
                 Self::Ratio => (print::percent(number), "from 0% to 100%"),
                 _ => (print::in_unit(number, &Unit::default_for(dimension)), "0 or more"),
             };
-            let fault = Fault::out_of_range(format!("{what} must be {demand}, but is {shown}"));
+            let fault =
+                ValueError::out_of_range(format!("{what} must be {demand}, but is {shown}"));
             match self {
                 Self::Ratio | Self::Probability if (1.5..=100.0).contains(&number) => {
                     fault.help(format!("for a percentage, write `{}%`", print::rounded(number, 6)))
                 }
-                _ => fault.help("mend this value, or those that it is computed from"),
+                _ => fault.help("fix this value, or those that it is computed from"),
             }
         })
     }
@@ -72,21 +73,25 @@ impl Range {
 
 impl RecordType {
     /// Whether a record with these keys has this type, as far as keys go.
-    pub fn check_keys(&self, keys: &Keys, what: &str) -> Result<(), Fault> {
+    pub fn check_keys(&self, keys: &Keys, what: &str) -> Result<(), ValueError> {
         if self.rest.is_none()
             && let Some(extra) = keys.iter().find(|key| !self.keys.contains(*key))
         {
-            let help = Fault::no_such_key(extra, &self.keys, None).help;
-            return Err(Fault {
+            let help = ValueError::no_such_key(extra, &self.keys, None).help;
+            return Err(ValueError {
                 help,
-                ..Fault::new(Code::UnknownPort, format!("{what} takes no entry `{extra}`"))
+                ..ValueError::new(
+                    DiagnosticCode::UnknownPort,
+                    format!("{what} takes no entry `{extra}`"),
+                )
             });
         }
         match self.entries().find(|(key, field)| !field.optional && !keys.contains(*key)) {
-            Some((key, field)) => {
-                Err(Fault::new(Code::UnboundPort, format!("{what} needs an entry `{key}`"))
-                    .help(format!("add `{key}:` with {}", field.ty.phrase())))
-            }
+            Some((key, field)) => Err(ValueError::new(
+                DiagnosticCode::UnboundPort,
+                format!("{what} needs an entry `{key}`"),
+            )
+            .help(format!("add `{key}:` with {}", field.ty.phrase()))),
             None => Ok(()),
         }
     }
@@ -121,7 +126,7 @@ impl Type {
     }
 
     /// Checks what the checker could not know of a value of this type: its ranges and keys.
-    pub fn admit(&self, value: &Value, what: &str) -> Result<Value, Fault> {
+    pub fn admit(&self, value: &Value, what: &str) -> Result<Value, ValueError> {
         Ok(match (self, value) {
             (Self::Scalar(scalar), &Value::Number(number, dimension)) => {
                 Value::Number(scalar.range.check(number, dimension, what)?, dimension)

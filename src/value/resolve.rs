@@ -1,7 +1,7 @@
 //! Types from how they are written.
 
 use super::{Field, Layer, Range, Scalar, Type, keys};
-use crate::source::{Code, Diagnostic, FileId, closest, quoted_list};
+use crate::source::{Diagnostic, DiagnosticCode, FileId, closest, quoted_list};
 use crate::syntax::ast::{TypeExpr, TypeKind};
 use crate::units::Dimension;
 
@@ -55,8 +55,11 @@ impl Type {
         let at = |span: crate::source::Span| span.at(file.unwrap_or_default());
         let unknown = |span, kind: &str, known: Vec<&str>| {
             let name = crate::source::Span::of(span, text);
-            let error =
-                Diagnostic::new(Code::UnknownName, at(span), format!("`{name}` is not a {kind}"));
+            let error = Diagnostic::new(
+                DiagnosticCode::UnknownName,
+                at(span),
+                format!("`{name}` is not a {kind}"),
+            );
             let all = format!("the {kind}s are {}", quoted_list(&known));
             Box::new(error.help(all).suggest(closest(name, known)))
         };
@@ -70,9 +73,13 @@ impl Type {
                 let names = keys(entries.iter().map(|entry| entry.name.of(text)));
                 if names.len() < entries.len() {
                     let message = "this record type has a key twice";
-                    return Err(Diagnostic::new(Code::DuplicateName, at(written.span), message)
-                        .help("remove one")
-                        .into());
+                    return Err(Diagnostic::new(
+                        DiagnosticCode::DuplicateName,
+                        at(written.span),
+                        message,
+                    )
+                    .help("remove one")
+                    .into());
                 }
                 let fields = entries
                     .iter()
@@ -95,7 +102,7 @@ impl Type {
                     }
                     _ => {
                         let error = Diagnostic::new(
-                            Code::TypeMismatch,
+                            DiagnosticCode::TypeMismatch,
                             at(written.span),
                             "only a probability has a layer",
                         );

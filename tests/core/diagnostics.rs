@@ -28,7 +28,7 @@ fn each_model_gets_its_diagnostic() {
                     .all(|each| format!("{}.sncv", each["code"].as_str().unwrap()) == name),
             "{json:#}"
         );
-        assert!(found.iter().all(|each| each["help"].is_string()), "each says how to mend it");
+        assert!(found.iter().all(|each| each["help"].is_string()), "each says how to fix it");
         let human = check("human");
         assert_eq!(human.code, i32::from(found[0]["severity"] == "error"));
         insta::assert_snapshot!(human.stderr);

@@ -1,4 +1,4 @@
-"""Writes probability.csv, the reference values for src/sim/probability.rs.
+"""Writes probability.csv, the reference values for src/math/probability.rs.
 
 Usage: python3 tests/data/probability.py > tests/data/probability.csv (needs mpmath)
 """

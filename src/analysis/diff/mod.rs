@@ -12,7 +12,7 @@ use self::matching::Matching;
 use crate::eval::{Environment, Goal, Run};
 use crate::model::Request;
 use crate::model::program::DefId;
-use crate::source::{Code, has_errors};
+use crate::source::{DiagnosticCode, has_errors};
 use crate::value::Level;
 
 /// One version of a model, with what it was read through.
@@ -151,8 +151,9 @@ pub(crate) fn compare(
         difference.weakened.extend(weakened);
     }
     // A model that was wrong may be mended. One whose blocks only cannot run here may have been better.
-    let unknown = old
-        .is_some_and(|old| old.run.diagnostics.iter().any(|each| each.code == Code::BlockFailed));
+    let unknown = old.is_some_and(|old| {
+        old.run.diagnostics.iter().any(|each| each.code == DiagnosticCode::BlockFailed)
+    });
     if unknown && !difference.goals.is_empty() {
         difference.regressions.push(
             "a block of the old version cannot run, so a regression cannot be ruled out".into(),

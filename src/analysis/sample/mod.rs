@@ -13,8 +13,8 @@ use super::sweep::{GOAL_OUTPUTS, Kept};
 use super::vary::is_whole;
 use crate::eval::Run;
 use crate::eval::batch::{Batch, Column, Input, Kind, Misses, Points, Stop, Study, stream_of};
+use crate::math::random::{Generator, stream};
 use crate::model::program::{Def, DefId, DefKind};
-use crate::sim::random::{Generator, stream};
 use crate::value::{Value, show};
 
 /// No standard normal variable, however widened, gets here.

@@ -8,8 +8,8 @@ use crate::sim::harden::{
     self, Clock, Cycle, Effort, Graph, Level, MAX_LEVELS, MAX_MESSAGES, MAX_NODES, MAX_PROCESSES,
     Message, Problem, Process, Run, Strategy, Time,
 };
-use crate::source::{Code, closest, quoted_list};
-use crate::value::{Fault, Value};
+use crate::source::{DiagnosticCode, closest, quoted_list};
+use crate::value::{Value, ValueError};
 
 const STRATEGIES: [(&str, Strategy); 3] =
     [("opt", Strategy::Opt), ("min", Strategy::Min), ("max", Strategy::Max)];
@@ -79,22 +79,25 @@ impl<'a> Entry<'a, '_> {
         matches!(self.value, Value::Absent)
     }
 
-    fn error(&self, code: Code, message: impl Into<String>) -> BlockError {
+    fn error(&self, code: DiagnosticCode, message: impl Into<String>) -> BlockError {
         let steps =
             std::iter::successors(Some(self), |entry| entry.parent).map(|entry| match entry.step {
                 Step::Key(key) => key.to_owned(),
                 Step::Position(position) => position.to_string(),
             });
-        BlockError::from(Fault::new(code, message)).at(steps.collect::<Vec<_>>().into_iter().rev())
+        BlockError::from(ValueError::new(code, message))
+            .at(steps.collect::<Vec<_>>().into_iter().rev())
     }
 
     fn check_count(&self, what: &str, least: usize, most: usize) -> Result<(), BlockError> {
         match self.value.items().len() {
             count if count < least => Err(self
-                .error(Code::OutOfRange, format!("there are no {what}"))
+                .error(DiagnosticCode::OutOfRange, format!("there are no {what}"))
                 .help("give at least one")),
-            count if count > most => Err(self
-                .error(Code::Limit, format!("there are {count} {what}, and the limit is {most}"))),
+            count if count > most => Err(self.error(
+                DiagnosticCode::Limit,
+                format!("there are {count} {what}, and the limit is {most}"),
+            )),
             _ => Ok(()),
         }
     }
@@ -145,7 +148,8 @@ pub(super) fn read<'a>(inputs: &'a Inputs) -> Result<Question<'a>, BlockError> {
     };
     for (index, (name, entry)) in processes.entries().enumerate() {
         if problem.nodes.iter().flatten().all(|level| level.runs[index].is_none()) {
-            let error = entry.error(Code::OutOfRange, format!("no node can run `{name}`"));
+            let error =
+                entry.error(DiagnosticCode::OutOfRange, format!("no node can run `{name}`"));
             return Err(error.help(format!("add `{name}` to the `wcet` and `failure` of a node")));
         }
     }
@@ -187,7 +191,7 @@ impl Reader<'_> {
         match entry.value.number() {
             seconds if seconds >= 0.0 => Ok(self.clock.ticks(seconds)),
             seconds => Err(entry.error(
-                Code::OutOfRange,
+                DiagnosticCode::OutOfRange,
                 format!("a time cannot be negative, but this is {}", duration(seconds)),
             )),
         }
@@ -200,7 +204,10 @@ impl Reader<'_> {
                 None => format!("the processes are {}", quoted_list(&self.processes)),
             };
             entry
-                .error(Code::UnknownName, format!("there is no process `{}`", name.escape_debug()))
+                .error(
+                    DiagnosticCode::UnknownName,
+                    format!("there is no process `{}`", name.escape_debug()),
+                )
                 .help(help)
         })
     }
@@ -219,12 +226,12 @@ impl Reader<'_> {
                 limit(self.deadline)
             );
             return Err(deadline
-                .error(Code::OutOfRange, message)
+                .error(DiagnosticCode::OutOfRange, message)
                 .help("leave it out, or raise the block's `deadline`"));
         }
         if process.release > process.deadline {
             return Err(release.error(
-                Code::OutOfRange,
+                DiagnosticCode::OutOfRange,
                 format!("`{name}` is released after its deadline, {}", limit(process.deadline)),
             ));
         }
@@ -247,7 +254,7 @@ impl Reader<'_> {
                 around.collect::<Vec<_>>().join(" → ")
             );
             let help = "remove one of the messages; a value from the iteration before needs none";
-            list.item(cycle[cycle.len() - 1]).error(Code::Cycle, message).help(help)
+            list.item(cycle[cycle.len() - 1]).error(DiagnosticCode::Cycle, message).help(help)
         })
     }
 
@@ -259,7 +266,9 @@ impl Reader<'_> {
     fn level(&self, level: &Entry) -> Result<Level, BlockError> {
         let [cost, wcets, failures] = ["cost", "wcet", "failure"].map(|key| level.field(key));
         if !(0.0..=1e300).contains(&cost.value.number()) {
-            return Err(cost.error(Code::OutOfRange, "a cost must be between 0 and 1e300"));
+            return Err(
+                cost.error(DiagnosticCode::OutOfRange, "a cost must be between 0 and 1e300")
+            );
         }
         for (name, entry) in wcets.entries().chain(failures.entries()) {
             self.index(name, &entry)?;
@@ -268,7 +277,7 @@ impl Reader<'_> {
         for (name, wcet) in wcets.entries() {
             let Some(failure) = failures.value.field(name) else {
                 let error = failures.error(
-                    Code::UnboundPort,
+                    DiagnosticCode::UnboundPort,
                     format!("`{name}` has a `wcet` at this level, but no `failure`"),
                 );
                 return Err(error.help(format!(

@@ -2,8 +2,8 @@ use std::ops::Range;
 
 use super::{read_file, refuse, shares};
 use crate::blocks::{Block, BlockError, Description, Inputs, Outputs};
-use crate::sim::outcomes::Tally;
-use crate::sim::random::Generator;
+use crate::formats::outcomes::Tally;
+use crate::math::random::Generator;
 use crate::sim::soc::campaign;
 use crate::sim::soc::clean::CleanRun;
 use crate::sim::soc::fault::Outcome;

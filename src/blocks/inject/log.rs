@@ -1,8 +1,8 @@
 use super::{read_file, refuse, shares};
 use crate::blocks::{Block, BlockError, Description, Inputs, Outputs};
-use crate::sim::outcomes::Tally;
-use crate::sim::outcomes::log::{self, Hints};
-use crate::sim::random::Generator;
+use crate::formats::outcomes::Tally;
+use crate::formats::outcomes::log::{self, Hints};
+use crate::math::random::Generator;
 use crate::value::{Value, keys};
 
 /// What a campaign tells and a log does not.

@@ -1,6 +1,6 @@
 use crate::blocks::{Block, BlockError, Description, Inputs, Outputs};
+use crate::formats::trace::Reader;
 use crate::sim::exposure::Exposure;
-use crate::sim::trace::Reader;
 
 const MAX_STRETCHES: usize = 100_000_000;
 /// Past this a float skips whole numbers.
@@ -54,7 +54,7 @@ impl Block for Propagation {
                     base + size
                 );
                 return Err(failed(trace.locate(&message))
-                    .help("mend `words` or `base`, or write `ignore_outside: true`"));
+                    .help("fix `words` or `base`, or write `ignore_outside: true`"));
             }
             exposure.access(inside, transaction.write);
             if exposure.transactions.is_multiple_of(1 << 16) {
@@ -73,7 +73,7 @@ impl Block for Propagation {
         }
         if exposure.touched == 0 {
             return Err(failed("no transaction of the trace lies in the memory".into())
-                .help("mend `base` or `words`"));
+                .help("fix `base` or `words`"));
         }
         outputs.set("p", exposure.propagation(size as f64), "")?;
         outputs.set("transactions", exposure.transactions as f64, "")

@@ -1,8 +1,8 @@
 //! The outputs that a campaign and a log have in common.
 
 use crate::blocks::{BlockError, Description, Outputs};
-use crate::sim::outcomes::{Shares, Tally};
-use crate::sim::random::Generator;
+use crate::formats::outcomes::{Shares, Tally};
+use crate::math::random::Generator;
 use crate::value::{Keys, Record, Value};
 
 /// `modes` is the type of a record of probabilities by failure mode.

@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 use super::Gate;
 use crate::blocks::BlockError;
 use crate::sim::tree::{Chance, Diagram, Edge, Law, TooLarge, Tree};
-use crate::source::Code;
-use crate::value::{Fault, Opaque, Value};
+use crate::source::DiagnosticCode;
+use crate::value::{Opaque, Value, ValueError};
 
 /// What an `event` value holds. Times are in hours.
 pub(super) enum Node {
@@ -132,6 +132,6 @@ impl From<TooLarge> for BlockError {
     fn from(error: TooLarge) -> Self {
         let help =
             "share fewer events between distant gates, or analyze independent parts on their own";
-        Fault::new(Code::Limit, error.to_string()).help(help).into()
+        ValueError::new(DiagnosticCode::Limit, error.to_string()).help(help).into()
     }
 }

@@ -7,7 +7,7 @@ mod trees;
 use std::path::{Path, PathBuf};
 
 use super::options::require_sound;
-use super::output::{self, Failure, Outcome, unreadable};
+use super::output::{self, CliError, CliResult, unreadable};
 use crate::eval::{Environment, Run};
 use crate::model::{Request, compile};
 use crate::render::results;
@@ -46,32 +46,32 @@ struct Draft {
     is_slow: bool,
 }
 
-fn read(path: &Path) -> Outcome<Vec<u8>> {
+fn read(path: &Path) -> CliResult<Vec<u8>> {
     let file = std::fs::File::open(path).map_err(|error| unreadable(path, &error))?;
     read_bytes(file).map_err(|error| unreadable(path, &error))
 }
 
-fn draft(arguments: &Arguments) -> Outcome<Draft> {
+fn draft(arguments: &Arguments) -> CliResult<Draft> {
     let mut contents =
-        arguments.files.iter().map(|file| read(file)).collect::<Outcome<Vec<_>>>()?;
+        arguments.files.iter().map(|file| read(file)).collect::<CliResult<Vec<_>>>()?;
     match &arguments.files[..] {
         files @ [first, ..] if trees::is_open_psa(first, &contents[0]) => {
             trees::draft(files, contents)
         }
         [file] if tasks::is_tgff(file, &contents[0]) => tasks::draft(file, &contents[0]),
         [file] => sheet::draft(file, contents.remove(0), &arguments.sheet),
-        _ => Err(Failure::Usage(
+        _ => Err(CliError::Usage(
             "only a fault tree may span files; import these one at a time".into(),
         )),
     }
 }
 
-pub(super) fn run(arguments: Arguments) -> Outcome {
+pub(super) fn run(arguments: Arguments) -> CliResult {
     let target = arguments.output.as_deref().filter(|path| path.as_os_str() != "-");
     if let Some(path) = target {
         let place = path.canonicalize().ok();
         if place.is_some() && arguments.files.iter().any(|file| file.canonicalize().ok() == place) {
-            return Err(Failure::Usage(format!(
+            return Err(CliError::Usage(format!(
                 "`{}` is the input; name another output",
                 path.display()
             )));
@@ -97,12 +97,12 @@ pub(super) fn run(arguments: Arguments) -> Outcome {
         diagnostics
     };
     if has_errors(&diagnostics) {
-        return Err(Failure::Reported(1));
+        return Err(CliError::Reported(1));
     }
     let is_doubted = diagnostics.iter().any(|found| found.severity == Severity::Warning);
     if arguments.deny.is_some() && (has_warnings || is_doubted) {
         output::say("error: there are warnings, so no model is written");
-        return Err(Failure::Reported(1));
+        return Err(CliError::Reported(1));
     }
     match target {
         Some(path) => {

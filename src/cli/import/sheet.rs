@@ -3,13 +3,13 @@
 use std::path::Path;
 
 use super::Draft;
-use crate::cli::output::{self, Failure, Outcome};
+use crate::cli::output::{self, CliError, CliResult};
 use crate::exchange::fmeda::{self, ColumnChoice, Import, Options, UnitChoice};
 use crate::exchange::text::one_line;
+use crate::formats::table::{self, DecimalMark, Numeral, column_name};
 use crate::render::table::Table;
 use crate::render::{counted, plain};
 use crate::source::Severity;
-use crate::source::table::{self, DecimalMark, Numeral, column_name};
 use crate::units::{Dimension, Unit};
 
 #[derive(clap::Args)]
@@ -52,9 +52,9 @@ fn hours(text: &str) -> Result<f64, &'static str> {
     hours.ok_or("write a time with its unit, such as '100000 h' or '15 years'")
 }
 
-pub(super) fn draft(path: &Path, bytes: Vec<u8>, arguments: &Arguments) -> Outcome<Draft> {
+pub(super) fn draft(path: &Path, bytes: Vec<u8>, arguments: &Arguments) -> CliResult<Draft> {
     let sheets = table::sheets(bytes)
-        .map_err(|cause| Failure::Usage(format!("cannot read `{}`: {cause}", path.display())))?;
+        .map_err(|cause| CliError::Usage(format!("cannot read `{}`: {cause}", path.display())))?;
     let mark = |mark| if mark == "point" { DecimalMark::Point } else { DecimalMark::Comma };
     let options = Options {
         sheet: arguments.sheet.clone(),
@@ -74,7 +74,7 @@ pub(super) fn draft(path: &Path, bytes: Vec<u8>, arguments: &Arguments) -> Outco
     let Some(table) = &import.fmeda else {
         output::say(&account);
         show_findings(&import, &origin);
-        return Err(Failure::Reported(1));
+        return Err(CliError::Reported(1));
     };
     show_findings(&import, &origin);
     let (modes, parts) =

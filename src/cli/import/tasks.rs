@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::Draft;
-use crate::cli::output::{self, Failure, Outcome, unreadable};
+use crate::cli::output::{self, CliError, CliResult, unreadable};
 use crate::exchange::tgff;
 use crate::render::{counted, plain};
 use crate::source::read_text;
@@ -19,11 +19,11 @@ pub(super) fn is_tgff(path: &Path, bytes: &[u8]) -> bool {
         || bytes[..bytes.len().min(4096)].split(|&byte| byte == b'\n').any(starts)
 }
 
-pub(super) fn draft(path: &Path, bytes: &[u8]) -> Outcome<Draft> {
+pub(super) fn draft(path: &Path, bytes: &[u8]) -> CliResult<Draft> {
     let text = read_text(bytes).map_err(|error| unreadable(path, &error))?;
     let import = tgff::import(&path.to_string_lossy(), &text).map_err(|problem| {
         output::say(&format!("error: {}", plain(&problem)));
-        Failure::Reported(1)
+        CliError::Reported(1)
     })?;
     import.notes.iter().for_each(|note| output::say(&format!("note: {note}")));
     import.warnings.iter().for_each(|warning| output::say(&format!("warning: {warning}")));

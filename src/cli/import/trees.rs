@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::Draft;
-use crate::cli::output::{self, Failure, Outcome, unreadable};
+use crate::cli::output::{self, CliError, CliResult, unreadable};
 use crate::exchange::openpsa;
 use crate::render::plain;
 use crate::source::read_text;
@@ -17,7 +17,7 @@ pub(super) fn is_open_psa(path: &Path, bytes: &[u8]) -> bool {
     path.extension().is_some_and(is_xml) || head.windows(ROOT.len()).any(|window| window == ROOT)
 }
 
-pub(super) fn draft(paths: &[PathBuf], contents: Vec<Vec<u8>>) -> Outcome<Draft> {
+pub(super) fn draft(paths: &[PathBuf], contents: Vec<Vec<u8>>) -> CliResult<Draft> {
     let mut files = Vec::new();
     for (path, bytes) in paths.iter().zip(contents) {
         let text = read_text(&bytes[..]).map_err(|error| unreadable(path, &error))?;
@@ -35,7 +35,7 @@ pub(super) fn draft(paths: &[PathBuf], contents: Vec<Vec<u8>>) -> Outcome<Draft>
         }
         Err(problems) => {
             problems.iter().for_each(|problem| output::say(&format!("error: {}", plain(problem))));
-            Err(Failure::Reported(1))
+            Err(CliError::Reported(1))
         }
     }
 }

@@ -6,8 +6,8 @@ use statrs::function::beta::ln_beta;
 use statrs::function::erf::erfc;
 
 use crate::blocks::{BlockError, Definition, Outputs};
-use crate::sim::random::stream;
-use crate::value::{Law, Type, Value, show};
+use crate::math::random::stream;
+use crate::value::{Distribution, Type, Value, show};
 
 /// The 95th percentile of the standard normal distribution.
 const Z_95: f64 = 1.644_853_626_951_472_2;
@@ -15,20 +15,20 @@ const Z_95: f64 = 1.644_853_626_951_472_2;
 /// The value that has the percentile which `z` has in the standard normal distribution. Each tail is
 /// worked out from its own end, so that it keeps its digits far out.
 #[inline]
-pub(super) fn value(law: Law, is_whole: bool, z: f64, [a, b, c]: [f64; 3]) -> f64 {
+pub(super) fn value(law: Distribution, is_whole: bool, z: f64, [a, b, c]: [f64; 3]) -> f64 {
     let below = |z: f64| 0.5 * erfc(-z / SQRT_2);
     let value = match law {
-        Law::Normal => a + b * z,
-        Law::Lognormal => a * (z * b.ln() / Z_95).exp(),
+        Distribution::Normal => a + b * z,
+        Distribution::Lognormal => a * (z * b.ln() / Z_95).exp(),
         _ if z.is_nan() || law.check(a, b, c).is_err() => f64::NAN,
-        Law::Uniform if z < 0.0 => a + (b - a) * below(z),
-        Law::Uniform => b - (b - a) * below(-z),
-        Law::Triangular if b == c || below(z) * (c - a) < b - a => {
+        Distribution::Uniform if z < 0.0 => a + (b - a) * below(z),
+        Distribution::Uniform => b - (b - a) * below(-z),
+        Distribution::Triangular if b == c || below(z) * (c - a) < b - a => {
             a + (below(z) * (c - a) * (b - a)).sqrt()
         }
-        Law::Triangular => c - (below(-z) * (c - a) * (c - b)).sqrt(),
-        Law::Beta if z < 0.0 => 1.0 / (1.0 + (-beta_log_odds(below(z), z, a, b)).exp()),
-        Law::Beta => 1.0 / (1.0 + beta_log_odds(below(-z), -z, b, a).exp()),
+        Distribution::Triangular => c - (below(-z) * (c - a) * (c - b)).sqrt(),
+        Distribution::Beta if z < 0.0 => 1.0 / (1.0 + (-beta_log_odds(below(z), z, a, b)).exp()),
+        Distribution::Beta => 1.0 / (1.0 + beta_log_odds(below(-z), -z, b, a).exp()),
     };
     if is_whole { value.round() } else { value }
 }
@@ -114,24 +114,29 @@ mod tests {
             let wanted = Normal::standard().cdf(z);
             let near = |found: f64| assert!((found / wanted - 1.0).abs() < 1e-6, "{found} at {z}");
             for (a, b) in [(1.0, 1.0), (0.5, 0.5), (0.1, 3.0), (2.0, 5.0), (990.0, 10.0)] {
-                near(Beta::new(a, b).unwrap().cdf(value(Law::Beta, false, z, [a, b, 0.0])));
+                near(Beta::new(a, b).unwrap().cdf(value(
+                    Distribution::Beta,
+                    false,
+                    z,
+                    [a, b, 0.0],
+                )));
             }
             for mode in [1.0, 4.0] {
                 near(Triangular::new(0.0, 4.0, mode).unwrap().cdf(value(
-                    Law::Triangular,
+                    Distribution::Triangular,
                     false,
                     z,
                     [0.0, mode, 4.0],
                 )));
             }
-            near(value(Law::Uniform, false, z, [0.0, 8.0, 0.0]) / 8.0);
+            near(value(Distribution::Uniform, false, z, [0.0, 8.0, 0.0]) / 8.0);
         }
     }
 
     #[test]
     fn a_beta_distribution_of_many_trials_is_normal() {
         let (trials, p): (f64, f64) = (1e9, 0.3);
-        let found = value(Law::Beta, false, 0.2, [trials * p, trials * (1.0 - p), 0.0]);
+        let found = value(Distribution::Beta, false, 0.2, [trials * p, trials * (1.0 - p), 0.0]);
         assert!(((found - p) / (p * (1.0 - p) / trials).sqrt() - 0.2).abs() < 1e-3);
     }
 }

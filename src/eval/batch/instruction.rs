@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 use super::draw;
 use crate::blocks::asil::{Metric, Metrics};
 use crate::units::Dimension;
-use crate::value::{Law, Level, Op, Range, compare};
+use crate::value::{Distribution, Level, Op, Range, compare};
 
 /// A register times a factor. Most of a safety model is flows times constant shares, and this way
 /// those products are never stored.
@@ -59,7 +59,7 @@ pub(super) enum Formula {
     /// Of SPFM, LFM and PMHF; `true` if strict.
     Level(bool),
     /// Of a standard normal variable and three arguments; `true` for a count.
-    Draw(Law, bool),
+    Draw(Distribution, bool),
 }
 
 /// The registers that an instruction may read: all but the one between these that it writes.
@@ -228,8 +228,8 @@ impl Formula {
             Self::Metric(Metric::Spfm) => metric!(spfm),
             Self::Metric(Metric::Lfm) => metric!(lfm),
             Self::Metric(Metric::Pmhf) => metric!(pmhf),
-            Self::Draw(Law::Normal, false) => {
-                each!(z, a, b => draw::value(Law::Normal, false, z, [a, b, 0.0]))
+            Self::Draw(Distribution::Normal, false) => {
+                each!(z, a, b => draw::value(Distribution::Normal, false, z, [a, b, 0.0]))
             }
             Self::Draw(law, whole) => each!(z, a, b, c => draw::value(law, whole, z, [a, b, c])),
             Self::Level(strict) => {

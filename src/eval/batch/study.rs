@@ -9,7 +9,7 @@ use crate::blocks::BlockError;
 use crate::eval::{Environment, Run, gather};
 use crate::model::program::DefId;
 use crate::model::{self, Graph, NodeId, Program};
-use crate::value::{Fault, Type, Value, show};
+use crate::value::{Type, Value, ValueError, show};
 
 /// A parameter that each point gives a number for.
 #[derive(Clone, Debug)]
@@ -121,12 +121,12 @@ impl Study {
             let input = &self.inputs[index];
             let number = draw::value(*law, input.is_whole, point[index], [0, 1, 2].map(argument));
             if !number.is_finite() {
-                let fault = Fault::out_of_range(format!(
+                let fault = ValueError::out_of_range(format!(
                     "no finite value can be drawn for `{}`",
                     input.name
                 ));
                 return Err(fault
-                    .help("mend the distribution's arguments; they may not wait for a simulation")
+                    .help("fix the distribution's arguments; they may not wait for a simulation")
                     .into());
             }
             values[node.range().start] = input.value(number);

@@ -8,8 +8,8 @@ use super::kernel::{Machine, State};
 use super::*;
 use crate::analysis::{sample, vary};
 use crate::eval::Environment;
+use crate::math::random::{Generator, stream};
 use crate::model::{self, Query, Request};
-use crate::sim::random::{Generator, stream};
 use crate::source::{Disk, SourceFile};
 
 const PARAMETERS: &str = "use std.rap\nuse std.tree

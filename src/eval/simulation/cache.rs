@@ -8,9 +8,9 @@ use serde::{Deserialize, Serialize};
 
 use super::{Job, Key, Results};
 use crate::blocks::BlockError;
-use crate::source::{Code, Disk, Loader, read_text, write_whole};
+use crate::source::{DiagnosticCode, Disk, Loader, read_text, write_whole};
 use crate::units::Dimension;
-use crate::value::{Fault, Level, Record, Value, keys};
+use crate::value::{Level, Record, Value, ValueError, keys};
 
 /// Of the layout of an entry.
 const VERSION: u32 = 1;
@@ -61,7 +61,7 @@ pub(super) fn load(folder: &Path, job: &Job, key: Key) -> Option<Results> {
     for (position, output) in entry.outputs.into_iter().enumerate() {
         results.values.push(match output {
             Stored::Withheld { code, message, help, place } => {
-                let fault = Fault { code: Code::named(&code)?, message, help };
+                let fault = ValueError { code: DiagnosticCode::named(&code)?, message, help };
                 results.withheld.push((position, BlockError { fault, place }));
                 Value::Absent
             }
@@ -84,7 +84,7 @@ fn entry(job: &Job, key: Key, results: &Results) -> Option<String> {
         .find(|output| output.0 == position)
         .cloned()
     {
-        Some((_, BlockError { fault: Fault { code, message, help }, place })) => {
+        Some((_, BlockError { fault: ValueError { code, message, help }, place })) => {
             Some(Stored::Withheld { code: code.name().into(), message, help, place })
         }
         None => Stored::new(value),

@@ -4,11 +4,11 @@ use super::findings::{Findings, Place, quoted};
 use super::label::{self, Label};
 use super::lines;
 use super::parts::Entry;
-use super::role::Role;
+use super::role::ColumnRole;
 use super::table::{Fmeda, Metrics, Rates};
 use super::unit::{self, PERCENT};
 use super::values::{Values, is_nothing};
-use crate::source::table::{Cell, Figure, Numeral, Row};
+use crate::formats::table::{Cell, Figure, Numeral, Row};
 use crate::units::print::rounded;
 
 /// How many of the sheet's own figures were checked, and how many of them are wrong.
@@ -107,16 +107,17 @@ pub(super) struct Audit<'a> {
 
 impl Audit<'_> {
     /// What belongs in a column. `None` if the sheet does not compute it.
-    fn expected(&self, role: Role, rates: &Rates) -> Option<f64> {
-        let both = self.values.has(Role::Residual) && self.values.has(Role::SinglePoint);
+    fn expected(&self, role: ColumnRole, rates: &Rates) -> Option<f64> {
+        let both =
+            self.values.has(ColumnRole::Residual) && self.values.has(ColumnRole::SinglePoint);
         Some(match role {
-            Role::Rate | Role::ModeRate => rates.rate,
-            Role::Residual if both => rates.residual - rates.single_point,
-            Role::SinglePoint if both => rates.single_point,
-            Role::Residual | Role::SinglePoint => rates.residual,
-            Role::Latent => rates.latent,
-            Role::Detected => rates.detected,
-            Role::Safe => rates.safe,
+            ColumnRole::Rate | ColumnRole::ModeRate => rates.rate,
+            ColumnRole::Residual if both => rates.residual - rates.single_point,
+            ColumnRole::SinglePoint if both => rates.single_point,
+            ColumnRole::Residual | ColumnRole::SinglePoint => rates.residual,
+            ColumnRole::Latent => rates.latent,
+            ColumnRole::Detected => rates.detected,
+            ColumnRole::Safe => rates.safe,
             _ => return None,
         })
     }
@@ -157,7 +158,7 @@ impl Audit<'_> {
         self.findings.warn(at, message);
     }
 
-    fn heading(&self, role: Role) -> String {
+    fn heading(&self, role: ColumnRole) -> String {
         self.values
             .header
             .all(role)
@@ -168,10 +169,10 @@ impl Audit<'_> {
     /// Checks the computed columns, row by row.
     pub(super) fn columns(&mut self, entries: &[Entry]) {
         let values = self.values;
-        let shares_count = values.has(Role::Share) && values.has(Role::Rate);
-        for &role in Role::ALL
+        let shares_count = values.has(ColumnRole::Share) && values.has(ColumnRole::Rate);
+        for &role in ColumnRole::ALL
             .iter()
-            .filter(|&&role| role.is_computed() || role == Role::ModeRate && shares_count)
+            .filter(|&&role| role.is_computed() || role == ColumnRole::ModeRate && shares_count)
         {
             let modes = || entries.iter().filter(|entry| entry.is_mode);
             let read = |entry: &Entry| {
@@ -188,9 +189,9 @@ impl Audit<'_> {
                 let (at, cell) = (values.place(entry.row, role), values.cell(entry.row, role));
                 let ours = self.expected(role, &entry.rates).unwrap_or(0.0);
                 // A row that is left out may still show its rate, also as safe.
-                let excused =
-                    entry.rates.rate == 0.0 && matches!(role, Role::ModeRate | Role::Safe);
-                if excused || is_nothing(cell) && (ours == 0.0 || role == Role::ModeRate) {
+                let excused = entry.rates.rate == 0.0
+                    && matches!(role, ColumnRole::ModeRate | ColumnRole::Safe);
+                if excused || is_nothing(cell) && (ours == 0.0 || role == ColumnRole::ModeRate) {
                     continue;
                 }
                 let theirs =
@@ -265,7 +266,7 @@ impl Audit<'_> {
     fn sums(&mut self, row: &Row, cells: &[(usize, &Cell)], spans: &[Sums]) {
         let values = self.values;
         for &(column, cell) in cells {
-            let Some(&role) = Role::ALL
+            let Some(&role) = ColumnRole::ALL
                 .iter()
                 .find(|&&role| role.is_rate() && values.column(role) == Some(column))
             else {
@@ -327,11 +328,12 @@ impl Audit<'_> {
             Label::Pmhf => vec![metrics.pmhf],
             Label::GivenTotal | Label::Lifetime | Label::Level => return,
         };
-        let scale = unit::of_rates(&text).unwrap_or(values.scale(if values.has(Role::Rate) {
-            Role::Rate
-        } else {
-            Role::ModeRate
-        }));
+        let scale =
+            unit::of_rates(&text).unwrap_or(values.scale(if values.has(ColumnRole::Rate) {
+                ColumnRole::Rate
+            } else {
+                ColumnRole::ModeRate
+            }));
         self.compare(at, &quoted(&text), values.scaled(&cell, false, scale), &ours, 0.1, " FIT");
     }
 }

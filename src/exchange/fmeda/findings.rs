@@ -1,7 +1,7 @@
 //! What the import has to say about a sheet.
 
+use crate::formats::table::cell_name;
 use crate::source::Severity;
-use crate::source::table::cell_name;
 
 #[derive(Debug, PartialEq)]
 pub(crate) struct Finding {

@@ -7,8 +7,8 @@ use proptest::test_runner::RngSeed;
 
 use super::{Options, export, import, model_text, write_csv};
 use crate::eval::{Environment, Run};
+use crate::formats::table::sheets;
 use crate::model::Request;
-use crate::source::table::sheets;
 use crate::source::{Severity, SourceFile};
 
 const SHEETS: [&str; 3] = [

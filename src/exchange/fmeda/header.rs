@@ -2,10 +2,10 @@
 
 use super::findings::{Findings, SHEET, quoted};
 use super::options::ColumnChoice;
-use super::role::{Role, words};
+use super::role::{ColumnRole, words};
 use super::unit::{fit_per, of_rates, ratio_per};
 use super::values::{as_flag, is_nothing};
-use crate::source::table::{Cell, Numeral, Row, Sheet, column_name};
+use crate::formats::table::{Cell, Numeral, Row, Sheet, column_name};
 
 /// How far down a header may stand, in rows that hold something, and how wide it may be.
 const DEPTH: usize = 100;
@@ -15,7 +15,7 @@ const WIDTH: usize = 1000;
 pub(crate) struct Column {
     pub(crate) index: usize,
     pub(crate) heading: String,
-    pub(crate) role: Option<Role>,
+    pub(crate) role: Option<ColumnRole>,
     /// Whether the user gave it its role.
     pub(super) chosen: bool,
 }
@@ -61,14 +61,14 @@ impl Header {
             let is_flag = as_flag(first).is_some() && !is_number(first);
             let is_ratio = Numeral::of(first).is_some_and(|numeral| numeral.unit == "%");
             let meant = match column.role {
-                Some(Role::SinglePoint) if is_flag => Some(Role::Violates),
-                Some(Role::Latent) if is_flag => Some(Role::MultiPoint),
-                Some(Role::Latent) if is_ratio => Some(Role::LatentCoverage),
-                Some(Role::Safe) if is_ratio => Some(Role::SafeShare),
+                Some(ColumnRole::SinglePoint) if is_flag => Some(ColumnRole::Violates),
+                Some(ColumnRole::Latent) if is_flag => Some(ColumnRole::MultiPoint),
+                Some(ColumnRole::Latent) if is_ratio => Some(ColumnRole::LatentCoverage),
+                Some(ColumnRole::Safe) if is_ratio => Some(ColumnRole::SafeShare),
                 Some(role) if role.is_computed() && (is_flag || is_ratio) => None,
                 _ => continue,
             };
-            let is_free = |&role: &Role| {
+            let is_free = |&role: &ColumnRole| {
                 self.index(role).is_none() && choices.iter().all(|choice| choice.role != role)
             };
             self.columns[at].role = meant.filter(is_free);
@@ -104,7 +104,7 @@ impl Header {
                 if !upper.is_empty() {
                     group.clear();
                 }
-                (upper.clone(), Role::of(&upper))
+                (upper.clone(), ColumnRole::of(&upper))
             } else {
                 if !upper.is_empty() {
                     group = upper;
@@ -116,7 +116,7 @@ impl Header {
             }
             if !unit.is_empty() {
                 heading = format!("{heading} {unit}");
-                role = Role::of(&heading).or(role);
+                role = ColumnRole::of(&heading).or(role);
             }
             header.columns.push(Column { index, heading, role, chosen: false });
         }
@@ -127,10 +127,11 @@ impl Header {
 
     /// Many sheets repeat `Mechanism` and `DC` behind the multi-point flag, for the latent faults.
     fn tell_latent_by_place(&mut self) {
-        let Some(flag) = self.index(Role::MultiPoint) else { return };
-        for (first, second) in
-            [(Role::Mechanism, Role::LatentMechanism), (Role::Coverage, Role::LatentCoverage)]
-        {
+        let Some(flag) = self.index(ColumnRole::MultiPoint) else { return };
+        for (first, second) in [
+            (ColumnRole::Mechanism, ColumnRole::LatentMechanism),
+            (ColumnRole::Coverage, ColumnRole::LatentCoverage),
+        ] {
             if let [before, behind] =
                 self.all(first).map(|column| column.index).collect::<Vec<_>>()[..]
                 && (before..behind).contains(&flag)
@@ -172,30 +173,33 @@ impl Header {
     }
 
     fn score(&self) -> usize {
-        Role::ALL.iter().filter(|&&role| role != Role::Remark && self.index(role).is_some()).count()
+        ColumnRole::ALL
+            .iter()
+            .filter(|&&role| role != ColumnRole::Remark && self.index(role).is_some())
+            .count()
     }
 
-    pub(super) fn all(&self, role: Role) -> impl Iterator<Item = &Column> {
+    pub(super) fn all(&self, role: ColumnRole) -> impl Iterator<Item = &Column> {
         self.columns.iter().filter(move |column| column.role == Some(role))
     }
 
-    pub(super) fn index(&self, role: Role) -> Option<usize> {
+    pub(super) fn index(&self, role: ColumnRole) -> Option<usize> {
         self.all(role).next().map(|column| column.index)
     }
 
-    fn has_any(&self, roles: &[Role]) -> bool {
+    fn has_any(&self, roles: &[ColumnRole]) -> bool {
         roles.iter().any(|&role| self.index(role).is_some())
     }
 
     /// Whether it heads an FMEDA, and not a list of parts or of mechanisms.
     pub(super) fn is_whole(&self) -> bool {
-        self.has_any(&[Role::Rate, Role::ModeRate])
-            && self.has_any(&[Role::Part, Role::Mode])
+        self.has_any(&[ColumnRole::Rate, ColumnRole::ModeRate])
+            && self.has_any(&[ColumnRole::Part, ColumnRole::Mode])
             && self.has_any(&[
-                Role::Violates,
-                Role::Coverage,
-                Role::MultiPoint,
-                Role::LatentCoverage,
+                ColumnRole::Violates,
+                ColumnRole::Coverage,
+                ColumnRole::MultiPoint,
+                ColumnRole::LatentCoverage,
             ])
     }
 
@@ -207,12 +211,25 @@ impl Header {
                 findings.error(at, format!("the header has no column {}", quoted(&choice.column)));
             }
         }
-        let needs_part = self.has_any(&[Role::Share]) && !self.has_any(&[Role::ModeRate]);
-        let needed: [(&[Role], &str); 3] = [
-            (&[Role::Rate, Role::ModeRate], "the failure rate"),
-            (if needs_part { &[Role::Part] } else { &[Role::Part, Role::Mode] }, "the part"),
+        let needs_part =
+            self.has_any(&[ColumnRole::Share]) && !self.has_any(&[ColumnRole::ModeRate]);
+        let needed: [(&[ColumnRole], &str); 3] = [
+            (&[ColumnRole::Rate, ColumnRole::ModeRate], "the failure rate"),
             (
-                &[Role::Violates, Role::Coverage, Role::MultiPoint, Role::LatentCoverage],
+                if needs_part {
+                    &[ColumnRole::Part]
+                } else {
+                    &[ColumnRole::Part, ColumnRole::Mode]
+                },
+                "the part",
+            ),
+            (
+                &[
+                    ColumnRole::Violates,
+                    ColumnRole::Coverage,
+                    ColumnRole::MultiPoint,
+                    ColumnRole::LatentCoverage,
+                ],
                 "whether a mode violates the goal",
             ),
         ];
@@ -220,7 +237,7 @@ impl Header {
             let role = roles[0].name();
             findings.error(at, format!("no heading is known to give {meaning}; name its column with `--column {role}=HEADING`"));
         }
-        for &role in Role::ALL.iter().filter(|role| !role.may_repeat()) {
+        for &role in ColumnRole::ALL.iter().filter(|role| !role.may_repeat()) {
             if let [first, second, ..] = self.all(role).collect::<Vec<_>>()[..] {
                 let (name, letter) = (role.name(), column_name(first.index));
                 findings.error(
@@ -239,11 +256,14 @@ impl Header {
     /// Says what stands in for each column that decides a result and is not there.
     pub(super) fn tell_defaults(&self, sheet: &Sheet, findings: &mut Findings) {
         let defaults = [
-            (Role::Related, "every part counts"),
-            (Role::Violates, "every mode can violate the goal"),
-            (Role::Coverage, "nothing is covered"),
-            (Role::MultiPoint, "what is covered, or has a latent coverage, is a multi-point fault"),
-            (Role::LatentCoverage, "every multi-point fault is latent"),
+            (ColumnRole::Related, "every part counts"),
+            (ColumnRole::Violates, "every mode can violate the goal"),
+            (ColumnRole::Coverage, "nothing is covered"),
+            (
+                ColumnRole::MultiPoint,
+                "what is covered, or has a latent coverage, is a multi-point fault",
+            ),
+            (ColumnRole::LatentCoverage, "every multi-point fault is latent"),
         ];
         // If a column of flags or numbers is left over, it may well be the missing one.
         let unused = || self.columns.iter().filter(|column| column.role.is_none());
@@ -275,18 +295,18 @@ impl Header {
 }
 
 /// A heading under the name of its group: `DC` under `Latent faults` is the latent coverage.
-fn in_group(group: &str, own: String) -> (String, Option<Role>) {
+fn in_group(group: &str, own: String) -> (String, Option<ColumnRole>) {
     let joined = format!("{group} {own}");
     let has = |pieces: &[&str]| pieces.iter().any(|piece| words(group).concat().contains(piece));
     let (latent, residual) =
         (has(&["latent", "mpf", "multi", "lfm"]), has(&["residual", "single", "spf"]));
-    let role = match Role::of(&own) {
-        Some(Role::Mechanism) if latent && !residual => Role::LatentMechanism,
-        Some(Role::Coverage) if latent && !residual => Role::LatentCoverage,
-        Some(Role::Rate) if latent && !residual => Role::Latent,
-        Some(Role::Rate) if residual && !latent => Role::Residual,
-        None if !group.is_empty() && Role::of(&joined) != Role::of(group) => {
-            match Role::of(&joined) {
+    let role = match ColumnRole::of(&own) {
+        Some(ColumnRole::Mechanism) if latent && !residual => ColumnRole::LatentMechanism,
+        Some(ColumnRole::Coverage) if latent && !residual => ColumnRole::LatentCoverage,
+        Some(ColumnRole::Rate) if latent && !residual => ColumnRole::Latent,
+        Some(ColumnRole::Rate) if residual && !latent => ColumnRole::Residual,
+        None if !group.is_empty() && ColumnRole::of(&joined) != ColumnRole::of(group) => {
+            match ColumnRole::of(&joined) {
                 Some(role) => role,
                 None => return (own, None),
             }

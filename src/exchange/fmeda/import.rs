@@ -6,12 +6,12 @@ use super::header::{Column, Header};
 use super::lines::{self, Line};
 use super::options::Options;
 use super::parts;
-use super::role::Role;
+use super::role::ColumnRole;
 use super::table::Fmeda;
 use super::unit::PERCENT;
 use super::values::{Values, as_flag};
+use crate::formats::table::{Row, Sheet};
 use crate::source::quoted_list;
-use crate::source::table::{Row, Sheet};
 
 #[derive(Debug, Default)]
 pub(crate) struct Import {
@@ -85,7 +85,7 @@ fn choose(
     Ok((sheet, header))
 }
 
-fn unit_name(role: Role, scale: f64) -> &'static str {
+fn unit_name(role: ColumnRole, scale: f64) -> &'static str {
     match scale {
         PERCENT if role.is_ratio() => "percent",
         _ if !role.is_rate() => "",
@@ -127,15 +127,17 @@ impl Import {
         let groups = parts::group(&lines, &values, findings);
         let recast = parts::has_rates_of_modes(&groups, &values);
         if recast {
-            values.recast(Role::Rate, Role::ModeRate);
+            values.recast(ColumnRole::Rate, ColumnRole::ModeRate);
         }
         for (column, unit) in &mut self.columns {
-            column.role = column
-                .role
-                .map(|role| if recast && role == Role::Rate { Role::ModeRate } else { role });
+            column.role = column.role.map(|role| {
+                if recast && role == ColumnRole::Rate { ColumnRole::ModeRate } else { role }
+            });
             *unit = column.role.map_or("", |role| unit_name(role, values.scale(role)));
         }
-        for role in [Role::Violates, Role::MultiPoint].into_iter().filter(|&role| values.has(role))
+        for role in [ColumnRole::Violates, ColumnRole::MultiPoint]
+            .into_iter()
+            .filter(|&role| values.has(role))
         {
             if !data.is_empty() && data.iter().all(|row| as_flag(values.cell(row, role)).is_none())
             {

@@ -1,7 +1,7 @@
 //! The labels of a sheet's own totals and metrics.
 
 use super::role::{among, without_units, words};
-use crate::source::table::Cell;
+use crate::formats::table::Cell;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Label {

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use super::findings::{Findings, quoted};
 use super::header::Header;
 use super::label::Label;
-use super::role::Role;
+use super::role::ColumnRole;
 use super::values::{Values, as_flag, is_nothing};
-use crate::source::table::{Cell, Numeral, Row, Sheet, column_name};
+use crate::formats::table::{Cell, Numeral, Row, Sheet, column_name};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Line {
@@ -20,16 +20,16 @@ pub(super) enum Line {
 }
 
 /// The columns in which an entry makes a row a failure mode.
-const OF_MODES: [Role; 9] = [
-    Role::Mode,
-    Role::Share,
-    Role::SafeShare,
-    Role::Violates,
-    Role::Mechanism,
-    Role::Coverage,
-    Role::MultiPoint,
-    Role::LatentMechanism,
-    Role::LatentCoverage,
+const OF_MODES: [ColumnRole; 9] = [
+    ColumnRole::Mode,
+    ColumnRole::Share,
+    ColumnRole::SafeShare,
+    ColumnRole::Violates,
+    ColumnRole::Mechanism,
+    ColumnRole::Coverage,
+    ColumnRole::MultiPoint,
+    ColumnRole::LatentMechanism,
+    ColumnRole::LatentCoverage,
 ];
 
 /// Gives each row the value of the merged cells that reach into it.
@@ -51,7 +51,7 @@ pub(super) fn fill_merges(sheet: &mut Sheet, header: &Header, findings: &mut Fin
         {
             continue;
         }
-        if matches!(role, Role::Share | Role::ModeRate) {
+        if matches!(role, ColumnRole::Share | ColumnRole::ModeRate) {
             let message = "is merged over several rows, so it is not clear how much each has; give each row its own";
             findings.error((first.number, Some(merge.column)), message);
         }
@@ -73,7 +73,9 @@ pub(super) fn sort<'s>(
     for row in &sheet.rows[..header.at] {
         if has_label(row) {
             lines.push((Line::Figures, row));
-        } else if is_judged(row, values) && Numeral::of(values.cell(row, Role::Rate)).is_some() {
+        } else if is_judged(row, values)
+            && Numeral::of(values.cell(row, ColumnRole::Rate)).is_some()
+        {
             findings.error(
                 (row.number, None),
                 format!(
@@ -108,8 +110,8 @@ pub(super) fn sort<'s>(
     let is_mode = |&&(line, row): &&(Line, &Row)| {
         line == Line::Mode
             || line == Line::Part
-                && !values.has(Role::Mode)
-                && !values.cell(row, Role::Rate).is_empty()
+                && !values.has(ColumnRole::Mode)
+                && !values.cell(row, ColumnRole::Rate).is_empty()
     };
     let modes = || lines.iter().filter(is_mode).map(|(_, row)| row);
     let last_input = OF_MODES.into_iter().filter_map(|role| values.column(role)).max().unwrap_or(0);
@@ -151,7 +153,7 @@ fn has_label(row: &Row) -> bool {
 }
 
 fn is_judged(row: &Row, values: &Values) -> bool {
-    [Role::Related, Role::Violates, Role::MultiPoint]
+    [ColumnRole::Related, ColumnRole::Violates, ColumnRole::MultiPoint]
         .iter()
         .any(|&role| as_flag(values.cell(row, role)).is_some())
 }
@@ -161,15 +163,16 @@ fn line(row: &Row, values: &Values) -> Option<Line> {
     if holds_figures(row, values) {
         return Some(Line::Figures);
     }
-    let names_part = values.header.all(Role::Part).any(|column| !row.cell(column.index).is_empty());
+    let names_part =
+        values.header.all(ColumnRole::Part).any(|column| !row.cell(column.index).is_empty());
     if OF_MODES.into_iter().any(filled)
-        || filled(Role::ModeRate) && (names_part || !values.has(Role::Mode))
+        || filled(ColumnRole::ModeRate) && (names_part || !values.has(ColumnRole::Mode))
     {
         Some(Line::Mode)
-    } else if names_part || filled(Role::Related) {
+    } else if names_part || filled(ColumnRole::Related) {
         Some(Line::Part)
     } else {
-        Role::ALL.iter().any(|&role| role.is_rate() && filled(role)).then_some(Line::Figures)
+        ColumnRole::ALL.iter().any(|&role| role.is_rate() && filled(role)).then_some(Line::Figures)
     }
 }
 
@@ -179,10 +182,14 @@ fn holds_figures(row: &Row, values: &Values) -> bool {
         |cell: &Cell| !is_nothing(cell) && Numeral::of(cell).is_none() && cell.fault().is_none();
     let is_worded_flag =
         |role| is_text(values.cell(row, role)) && as_flag(values.cell(row, role)).is_some();
-    if [Role::Related, Role::Violates, Role::MultiPoint].into_iter().any(is_worded_flag) {
+    if [ColumnRole::Related, ColumnRole::Violates, ColumnRole::MultiPoint]
+        .into_iter()
+        .any(is_worded_flag)
+    {
         return false;
     }
-    let remarks: Vec<_> = values.header.all(Role::Remark).map(|column| column.index).collect();
+    let remarks: Vec<_> =
+        values.header.all(ColumnRole::Remark).map(|column| column.index).collect();
     let is_aside = |index: usize| {
         remarks.contains(&index)
             || values.header.columns.iter().any(|c| c.index == index && c.role.is_none())
@@ -192,9 +199,10 @@ fn holds_figures(row: &Row, values: &Values) -> bool {
     else {
         return false;
     };
-    let mode = values.cell(row, Role::Mode);
-    let has_amount =
-        [Role::Share, Role::ModeRate].iter().any(|&role| !values.cell(row, role).is_empty());
+    let mode = values.cell(row, ColumnRole::Mode);
+    let has_amount = [ColumnRole::Share, ColumnRole::ModeRate]
+        .iter()
+        .any(|&role| !values.cell(row, role).is_empty());
     let first = row.filled().next().is_some_and(|(first, _)| first == index);
     match label {
         Label::Spfm
@@ -207,16 +215,16 @@ fn holds_figures(row: &Row, values: &Values) -> bool {
         {
             true
         }
-        _ if Some(index) == values.column(Role::Mode) => {
+        _ if Some(index) == values.column(ColumnRole::Mode) => {
             !is_judged(row, values) && (label == Label::Total || !has_amount)
         }
         _ if is_text(mode) => !has_amount && first && !is_judged(row, values),
         _ if is_aside(index) && !first => {
-            !has_amount && !is_judged(row, values) && values.cell(row, Role::Part).is_empty()
+            !has_amount && !is_judged(row, values) && values.cell(row, ColumnRole::Part).is_empty()
         }
         _ => {
             !is_judged(row, values)
-                || first && values.has(Role::Mode) && mode.is_empty() && !has_amount
+                || first && values.has(ColumnRole::Mode) && mode.is_empty() && !has_amount
         }
     }
 }

@@ -2,10 +2,10 @@
 
 use super::findings::{Findings, quoted};
 use super::options::Options;
-use super::role::Role;
+use super::role::ColumnRole;
 use super::table::{Mechanism, Mode};
 use super::values::{Values, as_flag, is_nothing, unguarded};
-use crate::source::table::Row;
+use crate::formats::table::Row;
 
 pub(super) struct ModeReader<'a> {
     values: &'a Values<'a>,
@@ -20,13 +20,14 @@ impl<'a> ModeReader<'a> {
         mut rows: impl Iterator<Item = &'r Row>,
         options: &Options,
     ) -> Self {
-        let latent_has_blanks = rows.any(|row| is_nothing(values.cell(row, Role::LatentCoverage)));
+        let latent_has_blanks =
+            rows.any(|row| is_nothing(values.cell(row, ColumnRole::LatentCoverage)));
         Self { values, always_multi_point: options.always_multi_point, latent_has_blanks }
     }
 
     /// With several columns of remarks, each is led by its heading.
     pub(super) fn remark(&self, row: &Row) -> String {
-        let columns = || self.values.header.all(Role::Remark);
+        let columns = || self.values.header.all(ColumnRole::Remark);
         let several = columns().count() > 1;
         let remarks =
             columns().filter(|column| !is_nothing(row.cell(column.index))).map(|column| {
@@ -44,34 +45,34 @@ impl<'a> ModeReader<'a> {
     /// All but the share and the rate.
     pub(super) fn read(&self, row: &Row, findings: &mut Findings) -> Mode {
         let values = self.values;
-        let flagged = values.flag(row, Role::MultiPoint, findings);
-        let violates = values.flag(row, Role::Violates, findings).unwrap_or_else(|| {
-            if values.writes_no(Role::Violates) && flagged != Some(true) {
+        let flagged = values.flag(row, ColumnRole::MultiPoint, findings);
+        let violates = values.flag(row, ColumnRole::Violates, findings).unwrap_or_else(|| {
+            if values.writes_no(ColumnRole::Violates) && flagged != Some(true) {
                 findings.error(
-                    values.place(row, Role::Violates),
+                    values.place(row, ColumnRole::Violates),
                     "is empty, while other rows say yes or no; can this mode violate the goal?",
                 );
             }
-            !values.has(Role::Violates)
+            !values.has(ColumnRole::Violates)
         });
         let (mechanism, _) =
-            self.mechanism(row, Role::Mechanism, Role::Coverage, violates, findings);
+            self.mechanism(row, ColumnRole::Mechanism, ColumnRole::Coverage, violates, findings);
         let covered = violates && mechanism.coverage > 0.0;
         let matters = covered || !violates;
         let (latent_mechanism, stated) = self.mechanism(
             row,
-            Role::LatentMechanism,
-            Role::LatentCoverage,
+            ColumnRole::LatentMechanism,
+            ColumnRole::LatentCoverage,
             matters && flagged == Some(true),
             findings,
         );
         let watched = latent_mechanism.coverage > 0.0;
-        let multi_point = if values.has(Role::MultiPoint) {
+        let multi_point = if values.has(ColumnRole::MultiPoint) {
             flagged == Some(true) || covered && self.always_multi_point
         } else {
             covered || watched || stated && self.latent_has_blanks
         };
-        let at = values.place(row, Role::MultiPoint);
+        let at = values.place(row, ColumnRole::MultiPoint);
         if matters && !multi_point && watched {
             let (what, hint) = if covered {
                 ("what is covered", "; `--mpf always` applies the coverage")
@@ -79,21 +80,24 @@ impl<'a> ModeReader<'a> {
                 ("it", "")
             };
             findings.warn(at, format!("the row has a latent coverage but is not flagged as a multi-point fault, so {what} counts as safe{hint}"));
-        } else if matters && !multi_point && flagged.is_none() && values.writes_no(Role::MultiPoint)
+        } else if matters
+            && !multi_point
+            && flagged.is_none()
+            && values.writes_no(ColumnRole::MultiPoint)
         {
             findings.warn(at, "is empty, while other rows say yes or no; it is read as no");
         }
         if !violates && mechanism.coverage > 0.0 && !watched {
             findings.warn(
-                values.place(row, Role::Coverage),
+                values.place(row, ColumnRole::Coverage),
                 "has no effect, since the mode is not flagged as violating the goal",
             );
         }
         Mode {
-            name: values.name(row, Role::Mode, findings),
+            name: values.name(row, ColumnRole::Mode, findings),
             remark: self.remark(row),
-            kind: values.name(row, Role::Kind, findings).to_lowercase(),
-            safe_share: values.number(row, Role::SafeShare, findings).unwrap_or(0.0),
+            kind: values.name(row, ColumnRole::Kind, findings).to_lowercase(),
+            safe_share: values.number(row, ColumnRole::SafeShare, findings).unwrap_or(0.0),
             violates,
             mechanism,
             multi_point,
@@ -106,8 +110,8 @@ impl<'a> ModeReader<'a> {
     fn mechanism(
         &self,
         row: &Row,
-        named: Role,
-        covers: Role,
+        named: ColumnRole,
+        covers: ColumnRole,
         matters: bool,
         findings: &mut Findings,
     ) -> (Mechanism, bool) {

@@ -2,9 +2,9 @@
 
 use std::str::FromStr;
 
-use super::role::Role;
+use super::role::ColumnRole;
 use super::unit::{fit_per, ratio_per};
-use crate::source::table::DecimalMark;
+use crate::formats::table::DecimalMark;
 
 #[derive(Debug, Default)]
 pub(crate) struct Options {
@@ -21,23 +21,24 @@ pub(crate) struct Options {
 /// `coverage=DC %` or `coverage=H`. With nothing behind the `=`, no column has the role.
 #[derive(Clone, Debug)]
 pub(crate) struct ColumnChoice {
-    pub(super) role: Role,
+    pub(super) role: ColumnRole,
     pub(super) column: String,
 }
 
 /// `coverage=percent` or `rate=/h`.
 #[derive(Clone, Debug)]
 pub(crate) struct UnitChoice {
-    pub(super) role: Role,
+    pub(super) role: ColumnRole,
     /// What a bare 1 is worth, as a fraction or in FIT.
     pub(super) scale: f64,
 }
 
-fn role_and_value(text: &str) -> Result<(Role, &str), String> {
-    let roles = || Role::ALL.iter().map(|role| role.name()).collect::<Vec<_>>().join(", ");
+fn role_and_value(text: &str) -> Result<(ColumnRole, &str), String> {
+    let roles = || ColumnRole::ALL.iter().map(|role| role.name()).collect::<Vec<_>>().join(", ");
     let (name, value) =
         text.split_once('=').ok_or_else(|| format!("write ROLE=…; the roles are {}", roles()))?;
-    let role = Role::ALL.iter().copied().find(|role| role.name() == name).or(Role::of(name));
+    let role =
+        ColumnRole::ALL.iter().copied().find(|role| role.name() == name).or(ColumnRole::of(name));
     Ok((
         role.ok_or_else(|| format!("`{name}` is no role; the roles are {}", roles()))?,
         value.trim(),

@@ -6,11 +6,11 @@ use super::findings::{Findings, quoted};
 use super::lines::{self, Line};
 use super::mode::ModeReader;
 use super::options::Options;
-use super::role::Role;
+use super::role::ColumnRole;
 use super::table::{Mode, Part, Rates};
 use super::values::{BROKEN, Values, is_nothing, unguarded};
 use crate::exchange::text::{one_line, percent, tidy};
-use crate::source::table::{Row, cell_name};
+use crate::formats::table::{Row, cell_name};
 use crate::units::print::{self, fit};
 
 /// What `Split` allows, less a margin for the rounding of each share to 15 digits.
@@ -44,9 +44,10 @@ pub(super) struct Parts<'s> {
 
 /// The columns that name the part, from the coarsest (a block) to the finest (a designator).
 fn name_columns(lines: &[(Line, &Row)], values: &Values) -> Vec<usize> {
-    let mut columns: Vec<_> = values.header.all(Role::Part).map(|column| column.index).collect();
+    let mut columns: Vec<_> =
+        values.header.all(ColumnRole::Part).map(|column| column.index).collect();
     if columns.is_empty() {
-        columns.extend(values.column(Role::Mode));
+        columns.extend(values.column(ColumnRole::Mode));
     }
     columns.sort_by_cached_key(|&column| {
         lines
@@ -112,11 +113,13 @@ pub(super) fn has_rates_of_modes(groups: &[Group], values: &Values) -> bool {
     let differs = |group: &Group| {
         let modes = group.rows.iter().filter(|(line, _)| *line == Line::Mode);
         let rates: Vec<_> = modes
-            .map(|(_, row)| values.number(row, Role::Rate, &mut Findings::default()))
+            .map(|(_, row)| values.number(row, ColumnRole::Rate, &mut Findings::default()))
             .collect();
         rates.iter().all(Option::is_some) && rates.windows(2).any(|pair| pair[0] != pair[1])
     };
-    !values.has(Role::Share) && !values.has(Role::ModeRate) && groups.iter().any(differs)
+    !values.has(ColumnRole::Share)
+        && !values.has(ColumnRole::ModeRate)
+        && groups.iter().any(differs)
 }
 
 pub(super) fn read<'s>(
@@ -128,10 +131,13 @@ pub(super) fn read<'s>(
     let rows = groups.iter().flat_map(|group| &group.rows).filter(|(line, _)| *line == Line::Mode);
     let modes = ModeReader::new(values, rows.map(|&(_, row)| row), options);
     let marks_each_row = groups.iter().any(|group| {
-        group.rows[1..].iter().any(|(_, row)| !values.cell(row, Role::Related).is_empty())
+        group.rows[1..].iter().any(|(_, row)| !values.cell(row, ColumnRole::Related).is_empty())
     });
     let spells_yes = groups.iter().any(|group| {
-        values.cell(group.rows[0].1, Role::Related).text().starts_with(['y', 'Y', 't', 'T', '1'])
+        values
+            .cell(group.rows[0].1, ColumnRole::Related)
+            .text()
+            .starts_with(['y', 'Y', 't', 'T', '1'])
     });
     let mut reader = Reader {
         values,
@@ -172,7 +178,7 @@ fn differ(a: f64, b: f64) -> bool {
 
 impl<'s> Reader<'_, 's> {
     /// For cells that are read again later, or that do not count.
-    fn quietly(&self, row: &Row, role: Role) -> Option<f64> {
+    fn quietly(&self, row: &Row, role: ColumnRole) -> Option<f64> {
         self.values.number(row, role, &mut Findings::default())
     }
 
@@ -180,7 +186,7 @@ impl<'s> Reader<'_, 's> {
     fn namesake(&mut self, rows: &[(Line, &Row)]) -> usize {
         let (mut rate, mut shares) = (None, 0.0);
         for (at, (_, row)) in rows.iter().enumerate() {
-            let own = self.quietly(row, Role::Rate);
+            let own = self.quietly(row, ColumnRole::Rate);
             if !differ(shares, 1.0)
                 && shares > 0.0
                 && rate.zip(own).is_some_and(|(rate, own)| differ(rate, own))
@@ -189,21 +195,21 @@ impl<'s> Reader<'_, 's> {
                     "has the name of the part in row {} but another rate, so it is a part of its own",
                     rows[0].1.number
                 );
-                self.findings.warn(self.values.place(row, Role::Rate), message);
+                self.findings.warn(self.values.place(row, ColumnRole::Rate), message);
                 return at;
             }
             rate = rate.or(own);
-            shares += self.quietly(row, Role::Share).unwrap_or(0.0);
+            shares += self.quietly(row, ColumnRole::Share).unwrap_or(0.0);
         }
         rows.len()
     }
 
     /// The number that the rows of a part give once, or repeat.
-    fn shared(&mut self, rows: &[(Line, &Row)], role: Role) -> Option<f64> {
+    fn shared(&mut self, rows: &[(Line, &Row)], role: ColumnRole) -> Option<f64> {
         let mut first = None;
         for (_, row) in rows {
             let (at, cell) = (self.values.place(row, role), self.values.cell(row, role));
-            if is_nothing(cell) && (first.is_some() || self.values.has(Role::ModeRate)) {
+            if is_nothing(cell) && (first.is_some() || self.values.has(ColumnRole::ModeRate)) {
                 continue;
             }
             match (first, self.values.number(row, role, self.findings)) {
@@ -229,7 +235,7 @@ impl<'s> Reader<'_, 's> {
 
     /// Whether each row is safety related. A blank follows the part's first answer.
     fn related(&mut self, rows: &[(Line, &Row)]) -> Vec<bool> {
-        let (values, role) = (self.values, Role::Related);
+        let (values, role) = (self.values, ColumnRole::Related);
         let flags: Vec<_> =
             rows.iter().map(|(_, row)| values.flag(row, role, self.findings)).collect();
         let first = flags.iter().flatten().next().copied();
@@ -258,14 +264,15 @@ impl<'s> Reader<'_, 's> {
     }
 
     fn quantity(&mut self, rows: &[(Line, &Row)]) -> f64 {
-        let quantity = self.shared(rows, Role::Quantity).unwrap_or(1.0);
+        let quantity = self.shared(rows, ColumnRole::Quantity).unwrap_or(1.0);
         if differ(quantity, 1.0)
-            && !self.values.header.all(Role::Quantity).any(|column| column.chosen)
+            && !self.values.header.all(ColumnRole::Quantity).any(|column| column.chosen)
         {
-            let letter =
-                crate::source::table::column_name(self.values.column(Role::Quantity).unwrap_or(0));
+            let letter = crate::formats::table::column_name(
+                self.values.column(ColumnRole::Quantity).unwrap_or(0),
+            );
             self.findings.error(
-                self.values.place(rows[0].1, Role::Quantity),
+                self.values.place(rows[0].1, ColumnRole::Quantity),
                 format!("the rate may be that of one piece or of all {quantity}; multiply with `--column quantity={letter}`, or not with `--column quantity=`"),
             );
         }
@@ -281,8 +288,8 @@ impl<'s> Reader<'_, 's> {
         let name = names.last().cloned().unwrap_or_default();
         let says_more = |(line, row): &(Line, &Row)| {
             *line == Line::Mode
-                || !values.cell(row, Role::Rate).is_empty()
-                || !values.cell(row, Role::Related).is_empty()
+                || !values.cell(row, ColumnRole::Rate).is_empty()
+                || !values.cell(row, ColumnRole::Related).is_empty()
         };
         if !rows.iter().any(says_more) {
             for (_, row) in rows {
@@ -299,7 +306,7 @@ impl<'s> Reader<'_, 's> {
             return self.leave_out(name, rows);
         }
         let quantity = self.quantity(rows);
-        let rate = self.shared(rows, Role::Rate).map(|rate| rate * quantity);
+        let rate = self.shared(rows, ColumnRole::Rate).map(|rate| rate * quantity);
         let mut remarks = names[..names.len().saturating_sub(1)].to_vec();
         remarks.extend(
             rows.iter()
@@ -314,9 +321,9 @@ impl<'s> Reader<'_, 's> {
             .map(|(&(_, row), related)| (row, related))
             .collect();
         if modes.is_empty() {
-            if values.has(Role::Mode) {
+            if values.has(ColumnRole::Mode) {
                 let message = format!("{} has no failure mode", quoted(&part.name));
-                return self.findings.error(values.place(first, Role::Mode), message);
+                return self.findings.error(values.place(first, ColumnRole::Mode), message);
             }
             modes.push((first, true));
         }
@@ -336,9 +343,9 @@ impl<'s> Reader<'_, 's> {
                 self.enter(row, true, mode.rates(), 0.0);
                 part.modes.push(mode);
             } else {
-                let mode = values.name(row, Role::Mode, &mut Findings::default());
+                let mode = values.name(row, ColumnRole::Mode, &mut Findings::default());
                 self.findings.warn(
-                    values.place(row, Role::Related),
+                    values.place(row, ColumnRole::Related),
                     "is not safety related, unlike the rest of its part; the row is left out",
                 );
                 self.read.left_out.push(format!("{} ({mode})", part.name));
@@ -358,7 +365,7 @@ impl<'s> Reader<'_, 's> {
                     quoted(&part.name),
                     fit(sum)
                 );
-                self.findings.warn(values.place(first, Role::Rate), message);
+                self.findings.warn(values.place(first, ColumnRole::Rate), message);
             }
         }
         self.read.parts.push(part);
@@ -373,27 +380,27 @@ impl<'s> Reader<'_, 's> {
         is_alone: bool,
     ) -> (Option<f64>, f64) {
         let values = self.values;
-        let share = values.number(row, Role::Share, self.findings);
+        let share = values.number(row, ColumnRole::Share, self.findings);
         if let Some((share, rate)) = share.zip(rate) {
             return (Some(share), rate * share);
         }
-        if let Some(own) = values.number(row, Role::ModeRate, self.findings) {
+        if let Some(own) = values.number(row, ColumnRole::ModeRate, self.findings) {
             return (None, own);
         }
         match rate {
             Some(rate) if is_alone => return (Some(1.0), rate),
-            _ if values.has(Role::ModeRate) && (rate.is_some() || !values.has(Role::Rate)) => {
-                self.findings.error(values.place(row, Role::ModeRate), "is empty, but the mode needs a failure rate");
+            _ if values.has(ColumnRole::ModeRate) && (rate.is_some() || !values.has(ColumnRole::Rate)) => {
+                self.findings.error(values.place(row, ColumnRole::ModeRate), "is empty, but the mode needs a failure rate");
             }
-            Some(_) if values.has(Role::Share) => {
-                self.findings.error(values.place(row, Role::Share), "gives no share, but the part has several modes");
+            Some(_) if values.has(ColumnRole::Share) => {
+                self.findings.error(values.place(row, ColumnRole::Share), "gives no share, but the part has several modes");
             }
             Some(_) if row.number != first.number => self.findings.error(
-                values.place(row, Role::Rate),
+                values.place(row, ColumnRole::Rate),
                 "the part has several modes and no column gives their shares; name it with `--column share=HEADING`, or the modes' own rates with `--column mode_rate=HEADING`",
             ),
             Some(_) => {}
-            None => self.findings.error(values.place(first, Role::Rate), "is empty, but the part needs a failure rate"),
+            None => self.findings.error(values.place(first, ColumnRole::Rate), "is empty, but the part needs a failure rate"),
         }
         (Some(BROKEN), BROKEN)
     }
@@ -406,7 +413,7 @@ impl<'s> Reader<'_, 's> {
         first: &Row,
         last: &'s Row,
     ) {
-        let at = self.values.place(last, Role::Share);
+        let at = self.values.place(last, ColumnRole::Share);
         let sum = || {
             let column = at.1.unwrap_or(0);
             let cells = format!(
@@ -422,7 +429,7 @@ impl<'s> Reader<'_, 's> {
         };
         if shares > 1.0 + TOLERANCE {
             self.findings.error(at, format!("{}, which is over 100%", sum()));
-        } else if shares > 0.0 && shares <= 0.02 && self.values.scale(Role::Share) < 1.0 {
+        } else if shares > 0.0 && shares <= 0.02 && self.values.scale(ColumnRole::Share) < 1.0 {
             self.findings.error(at, format!("{}, read as percentages like the column's numbers above 1; write the whole column one way", sum()));
         } else if shares < 1.0 - TOLERANCE && !rate.is_nan() {
             let share = (tidy(1.0 - shares) * 1e14).round() / 1e14;
@@ -446,9 +453,9 @@ impl<'s> Reader<'_, 's> {
     fn leave_out(&mut self, name: String, rows: &[(Line, &'s Row)]) {
         let first = |role| rows.iter().find_map(|(_, row)| self.quietly(row, role));
         let of_modes =
-            || rows.iter().filter_map(|(_, row)| self.quietly(row, Role::ModeRate)).sum();
-        let rate =
-            first(Role::Rate).unwrap_or_else(of_modes) * first(Role::Quantity).unwrap_or(1.0);
+            || rows.iter().filter_map(|(_, row)| self.quietly(row, ColumnRole::ModeRate)).sum();
+        let rate = first(ColumnRole::Rate).unwrap_or_else(of_modes)
+            * first(ColumnRole::Quantity).unwrap_or(1.0);
         self.enter(rows[0].1, false, Rates::default(), if rate.is_nan() { 0.0 } else { rate });
         for (_, row) in rows {
             self.enter(row, true, Rates::default(), 0.0);

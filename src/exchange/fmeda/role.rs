@@ -1,13 +1,13 @@
 //! What a column means, told from its heading.
 
-use crate::source::table::narrow;
+use crate::formats::table::narrow;
 
 macro_rules! roles {
     ($($variant:ident $name:literal $spellings:literal,)*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-        pub(crate) enum Role { $($variant,)* }
+        pub(crate) enum ColumnRole { $($variant,)* }
 
-        impl Role {
+        impl ColumnRole {
             pub(crate) const ALL: &[Self] = &[$(Self::$variant,)*];
 
             /// As `--column` spells it.
@@ -66,23 +66,26 @@ roles! {
 }
 
 /// A heading that holds one piece from each group, and none that is marked with `!`. The first wins.
-const PHRASES: [(Role, &[&str]); 16] = [
-    (Role::Remark, &["remark comment rationale justification description reference source"]),
-    (Role::LatentCoverage, &["coverage dc", "latent mpf multi dualpoint"]),
-    (Role::Coverage, &["coverage"]),
-    (Role::MultiPoint, &["incombination"]),
-    (Role::Violates, &["violat", "absence potential direct", "!notviolat nonviolat noviolat"]),
-    (Role::LatentMechanism, &["mechanism detectionmeans", "latent mpf multi dualpoint"]),
-    (Role::Mechanism, &["mechanism", "!absence without"]),
-    (Role::Violates, &["violat", "!rate lambda notviolat nonviolat noviolat"]),
-    (Role::Related, &["safetyrelated safetyrelevant", "!rate fit lambda non not"]),
-    (Role::Share, &["distribution"]),
-    (Role::Residual, &["residual", "rate fit lambda"]),
-    (Role::SinglePoint, &["singlepoint", "rate fit lambda"]),
-    (Role::Latent, &["latent", "rate fit lambda"]),
-    (Role::Detected, &["detected", "rate fit lambda", "!undetected safe"]),
-    (Role::Safe, &["safefault safefailure saferate", "rate fit lambda", "!non unsafe"]),
-    (Role::Remark, &["effect"]),
+const PHRASES: [(ColumnRole, &[&str]); 16] = [
+    (ColumnRole::Remark, &["remark comment rationale justification description reference source"]),
+    (ColumnRole::LatentCoverage, &["coverage dc", "latent mpf multi dualpoint"]),
+    (ColumnRole::Coverage, &["coverage"]),
+    (ColumnRole::MultiPoint, &["incombination"]),
+    (
+        ColumnRole::Violates,
+        &["violat", "absence potential direct", "!notviolat nonviolat noviolat"],
+    ),
+    (ColumnRole::LatentMechanism, &["mechanism detectionmeans", "latent mpf multi dualpoint"]),
+    (ColumnRole::Mechanism, &["mechanism", "!absence without"]),
+    (ColumnRole::Violates, &["violat", "!rate lambda notviolat nonviolat noviolat"]),
+    (ColumnRole::Related, &["safetyrelated safetyrelevant", "!rate fit lambda non not"]),
+    (ColumnRole::Share, &["distribution"]),
+    (ColumnRole::Residual, &["residual", "rate fit lambda"]),
+    (ColumnRole::SinglePoint, &["singlepoint", "rate fit lambda"]),
+    (ColumnRole::Latent, &["latent", "rate fit lambda"]),
+    (ColumnRole::Detected, &["detected", "rate fit lambda", "!undetected safe"]),
+    (ColumnRole::Safe, &["safefault safefailure saferate", "rate fit lambda", "!non unsafe"]),
+    (ColumnRole::Remark, &["effect"]),
 ];
 
 /// Words that may follow a heading and only give its unit or its answers.
@@ -117,7 +120,7 @@ pub(super) fn without_units<T>(text: &str, find: impl Fn(&str) -> Option<T>) -> 
     }
 }
 
-impl Role {
+impl ColumnRole {
     pub(crate) fn of(heading: &str) -> Option<Self> {
         let spelt = |text: &str| {
             without_units(text, |key| Self::ALL.iter().copied().find(|r| among(key, r.spellings())))
@@ -179,54 +182,57 @@ mod tests {
     #[test]
     fn headings_as_people_write_them() {
         let seen = [
-            (Role::Part, "Component Name|component|part|part_id|Element|Designator"),
+            (ColumnRole::Part, "Component Name|component|part|part_id|Element|Designator"),
             (
-                Role::Rate,
+                ColumnRole::Rate,
                 "Failure rate/FIT|FIT|fit_total|failure_rate|lambda_fit|Base_FIT|λ (FIT)|λ [1/h]|? (FIT)|ë (FIT)|Failure rate （FIT）",
             ),
-            (Role::ModeRate, "FIT_Mode|fit_mode"),
+            (ColumnRole::ModeRate, "FIT_Mode|fit_mode"),
             (
-                Role::Related,
+                ColumnRole::Related,
                 "Safety-related component to be considered in the calculation?|safety_related|SR?|SR (Y/N)",
             ),
-            (Role::Mode, "Failure Mode|mode|ModeName|Failure\nmode"),
+            (ColumnRole::Mode, "Failure Mode|mode|ModeName|Failure\nmode"),
             (
-                Role::Share,
+                ColumnRole::Share,
                 "Failure mode distribution|FMD|fmd_fraction|fraction|distribution|Failure mode %",
             ),
             (
-                Role::Violates,
+                ColumnRole::Violates,
                 "Failure mode that has the potential to violate the safety goal in absence of safety mechanisms?|violates_sg|violates_goal|is_SPF|PVSG|SPF?",
             ),
             (
-                Role::Mechanism,
+                ColumnRole::Mechanism,
                 "Safety Mechanism|SM|sm_spf|Safety mechanism(s) allowing to prevent the failure mode from violating the safety goal?",
             ),
             (
-                Role::Coverage,
+                ColumnRole::Coverage,
                 "Failure mode coverage wrt. violation of safety goal|DC %|DC[%]|dc_spf|dc_residual|SPF_DC",
             ),
             (
-                Role::MultiPoint,
+                ColumnRole::MultiPoint,
                 "Failure mode that may lead to the violation of safety goal in combination with an independent failure of another component?|MPF?|mpf|mpf_relevant|is_MPF",
             ),
             (
-                Role::LatentMechanism,
+                ColumnRole::LatentMechanism,
                 "Detection means? Safety mechanism(s) allowing to prevent the failure mode from being latent?|sm_latent",
             ),
             (
-                Role::LatentCoverage,
+                ColumnRole::LatentCoverage,
                 "Failure mode coverage wrt. Latent failures|dc_latent|dc_lf|DC-MPF-L|MPF_DC|DC (latent)",
             ),
-            (Role::SafeShare, "Fsafe|Safe Fail Fraction|Safe %"),
-            (Role::Residual, "Residual or Single-Point Fault failure rate/FIT|fit_spf_rf|RF"),
-            (Role::Latent, "Latent Multiple-Point Fault failure rate/FIT|fit_mpf_latent|MPF-L"),
+            (ColumnRole::SafeShare, "Fsafe|Safe Fail Fraction|Safe %"),
+            (ColumnRole::Residual, "Residual or Single-Point Fault failure rate/FIT|fit_spf_rf|RF"),
+            (
+                ColumnRole::Latent,
+                "Latent Multiple-Point Fault failure rate/FIT|fit_mpf_latent|MPF-L",
+            ),
         ];
         for (role, headings) in seen {
             for heading in headings.split('|') {
                 for written in [heading.to_owned(), heading.to_uppercase(), heading.to_lowercase()]
                 {
-                    assert_eq!(Role::of(&written), Some(role), "{written}");
+                    assert_eq!(ColumnRole::of(&written), Some(role), "{written}");
                 }
             }
         }
@@ -243,14 +249,14 @@ mod tests {
             "Detected?",
             "Cannot violate the goal",
         ] {
-            assert_eq!(Role::of(heading), None, "{heading}");
+            assert_eq!(ColumnRole::of(heading), None, "{heading}");
         }
     }
 
     #[test]
     fn every_name_is_also_a_heading() {
-        for &role in Role::ALL.iter().filter(|&&role| role != Role::SinglePoint) {
-            assert_eq!(Role::of(role.name()), Some(role));
+        for &role in ColumnRole::ALL.iter().filter(|&&role| role != ColumnRole::SinglePoint) {
+            assert_eq!(ColumnRole::of(role.name()), Some(role));
         }
     }
 }

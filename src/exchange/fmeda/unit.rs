@@ -1,7 +1,7 @@
 //! Units as they stand in headings and cells.
 
 use super::role::words;
-use crate::source::table::narrow;
+use crate::formats::table::narrow;
 
 pub(super) const PERCENT: f64 = 0.01;
 

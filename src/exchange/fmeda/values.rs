@@ -3,10 +3,10 @@
 use super::findings::{Findings, Place, quoted};
 use super::header::Header;
 use super::options::Options;
-use super::role::{Role, among, words};
+use super::role::{ColumnRole, among, words};
 use super::unit::{self, PERCENT};
 use crate::exchange::text::{number, one_line, percent};
-use crate::source::table::{Cell, DecimalMark, Figure, Numeral, Row, Sheet, cell_name, narrow};
+use crate::formats::table::{Cell, DecimalMark, Figure, Numeral, Row, Sheet, cell_name, narrow};
 
 /// Stands for a number that was reported as broken. It fails every later comparison, so that one
 /// mistake makes one message.
@@ -59,7 +59,7 @@ impl<'h> Values<'h> {
         let habit = |&role| Habit { column: header.index(role), scale: 1.0, writes_no: false };
         Self {
             header,
-            habits: Role::ALL.iter().map(habit).collect(),
+            habits: ColumnRole::ALL.iter().map(habit).collect(),
             mark: None,
             usual_point: true,
         }
@@ -75,7 +75,7 @@ impl<'h> Values<'h> {
         self.mark = options.decimal.or_else(|| self.decimal_mark(rows));
         self.usual_point &= sheet.separator != Some(b';');
         let mut in_percent = false;
-        for &role in Role::ALL {
+        for &role in ColumnRole::ALL {
             let Some(column) = self.header.all(role).next() else { continue };
             let chosen = options.units.iter().rfind(|choice| choice.role == role);
             let scale = match chosen {
@@ -86,8 +86,9 @@ impl<'h> Values<'h> {
                 }
                 None => 1.0,
             };
-            in_percent |= scale == PERCENT && role == Role::Coverage;
-            let is_flag = matches!(role, Role::Related | Role::Violates | Role::MultiPoint);
+            in_percent |= scale == PERCENT && role == ColumnRole::Coverage;
+            let is_flag =
+                matches!(role, ColumnRole::Related | ColumnRole::Violates | ColumnRole::MultiPoint);
             let writes_no =
                 is_flag && rows.iter().any(|row| as_flag(row.cell(column.index)) == Some(false));
             self.habits[role as usize] = Habit { column: Some(column.index), scale, writes_no };
@@ -96,8 +97,9 @@ impl<'h> Values<'h> {
 
     fn decimal_mark(&mut self, rows: &[&Row]) -> Option<DecimalMark> {
         let (mut point, mut comma) = (false, false);
-        for &role in
-            Role::ALL.iter().filter(|&&role| self.has(role) && (role.is_rate() || role.is_ratio()))
+        for &role in ColumnRole::ALL
+            .iter()
+            .filter(|&&role| self.has(role) && (role.is_rate() || role.is_ratio()))
         {
             for numeral in rows.iter().filter_map(|row| Numeral::of(self.cell(row, role))) {
                 point |= numeral.mark() == Some(DecimalMark::Point);
@@ -109,7 +111,7 @@ impl<'h> Values<'h> {
     }
 
     /// The numbers above zero that stand in a column without a unit, with their rows.
-    fn bare(&self, role: Role, rows: &[&Row]) -> Vec<(usize, f64)> {
+    fn bare(&self, role: ColumnRole, rows: &[&Row]) -> Vec<(usize, f64)> {
         let bare = |row: &&Row| {
             let numeral =
                 Numeral::of(self.cell(row, role)).filter(|numeral| numeral.unit.is_empty())?;
@@ -119,15 +121,21 @@ impl<'h> Values<'h> {
         rows.iter().filter_map(bare).collect()
     }
 
-    fn rate_scale(&self, role: Role, heading: &str, rows: &[&Row], findings: &mut Findings) -> f64 {
+    fn rate_scale(
+        &self,
+        role: ColumnRole,
+        heading: &str,
+        rows: &[&Row],
+        findings: &mut Findings,
+    ) -> f64 {
         if let Some(scale) = unit::of_rates(heading) {
             return scale;
         }
-        if role != Role::Rate && self.has(Role::Rate) {
-            return self.scale(Role::Rate);
+        if role != ColumnRole::Rate && self.has(ColumnRole::Rate) {
+            return self.scale(ColumnRole::Rate);
         }
         if role.is_computed() {
-            return self.scale(Role::ModeRate);
+            return self.scale(ColumnRole::ModeRate);
         }
         let bare = self.bare(role, rows);
         let doubt = if heading.contains(['(', '[', '/']) {
@@ -152,7 +160,7 @@ impl<'h> Values<'h> {
 
     fn ratio_scale(
         &self,
-        role: Role,
+        role: ColumnRole,
         heading: &str,
         others_in_percent: bool,
         rows: &[&Row],
@@ -166,7 +174,7 @@ impl<'h> Values<'h> {
         let large = first(|value| value > 1.0 && value <= 100.0);
         match (first(|value| value < 1.0), first(|value| value == 1.0), large) {
             // Shares have their sum to show a wrong reading.
-            _ if role == Role::Share => {}
+            _ if role == ColumnRole::Share => {}
             (Some((row, small)), _, Some((other, large))) => {
                 let (small, large, other) =
                     (number(small), number(large), cell_name(other, column.unwrap_or(0)));
@@ -208,37 +216,37 @@ impl<'h> Values<'h> {
         if large.is_some() { PERCENT } else { 1.0 }
     }
 
-    pub(super) fn column(&self, role: Role) -> Option<usize> {
+    pub(super) fn column(&self, role: ColumnRole) -> Option<usize> {
         self.habits[role as usize].column
     }
 
-    pub(super) fn has(&self, role: Role) -> bool {
+    pub(super) fn has(&self, role: ColumnRole) -> bool {
         self.column(role).is_some()
     }
 
-    pub(super) fn scale(&self, role: Role) -> f64 {
+    pub(super) fn scale(&self, role: ColumnRole) -> f64 {
         self.habits[role as usize].scale
     }
 
-    pub(super) fn writes_no(&self, role: Role) -> bool {
+    pub(super) fn writes_no(&self, role: ColumnRole) -> bool {
         self.habits[role as usize].writes_no
     }
 
     /// Reads the column of one role as that of another.
-    pub(super) fn recast(&mut self, from: Role, to: Role) {
+    pub(super) fn recast(&mut self, from: ColumnRole, to: ColumnRole) {
         self.habits.swap(from as usize, to as usize);
     }
 
-    pub(super) fn cell<'r>(&self, row: &'r Row, role: Role) -> &'r Cell {
+    pub(super) fn cell<'r>(&self, row: &'r Row, role: ColumnRole) -> &'r Cell {
         self.column(role).map_or(&Cell::Empty, |column| row.cell(column))
     }
 
-    pub(super) fn place(&self, row: &Row, role: Role) -> Place {
+    pub(super) fn place(&self, row: &Row, role: ColumnRole) -> Place {
         (row.number, self.column(role))
     }
 
     /// A name, or nothing for `-` and `none`.
-    pub(super) fn name(&self, row: &Row, role: Role, findings: &mut Findings) -> String {
+    pub(super) fn name(&self, row: &Row, role: ColumnRole, findings: &mut Findings) -> String {
         let cell = self.cell(row, role);
         if let Some(fault) = cell.fault() {
             findings.error(self.place(row, role), fault);
@@ -247,7 +255,12 @@ impl<'h> Values<'h> {
     }
 
     /// `None` for a blank.
-    pub(super) fn flag(&self, row: &Row, role: Role, findings: &mut Findings) -> Option<bool> {
+    pub(super) fn flag(
+        &self,
+        row: &Row,
+        role: ColumnRole,
+        findings: &mut Findings,
+    ) -> Option<bool> {
         match self.cell(row, role) {
             Cell::Empty => None,
             cell => as_flag(cell).or_else(|| {
@@ -299,12 +312,17 @@ impl<'h> Values<'h> {
     }
 
     /// A rate, a ratio or a quantity; `None` for a blank.
-    pub(super) fn number(&self, row: &Row, role: Role, findings: &mut Findings) -> Option<f64> {
+    pub(super) fn number(
+        &self,
+        row: &Row,
+        role: ColumnRole,
+        findings: &mut Findings,
+    ) -> Option<f64> {
         let cell = self.cell(row, role);
         if cell.is_empty() || role.is_ratio() && is_nothing(cell) {
             return None;
         }
-        if matches!(role, Role::Coverage | Role::LatentCoverage) {
+        if matches!(role, ColumnRole::Coverage | ColumnRole::LatentCoverage) {
             // The classes of ISO 26262-5, Annex D.
             match &*keyword(cell) {
                 "low" => return Some(0.6),

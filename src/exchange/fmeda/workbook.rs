@@ -11,7 +11,7 @@ use super::table::{Fmeda, Metrics};
 use crate::blocks::asil::Metric;
 use crate::eval::Goal;
 use crate::exchange::text::{number, one_line};
-use crate::source::table::column_name;
+use crate::formats::table::column_name;
 use crate::value::Level;
 
 /// The row of the headings, from 0. The title and the metrics stand above it, and stay in view.

@@ -12,7 +12,7 @@ const FILES: [&str; 2] = [
 /// Swaps, drops and repeats tags, attribute values and single characters.
 #[test]
 fn a_damaged_file_gives_problems_or_a_model_that_checks() {
-    let mut random = crate::sim::random::stream(6, 0);
+    let mut random = crate::math::random::stream(6, 0);
     let mut models = 0;
     for round in 0..1500 {
         let marks: &[char] = [&['<'][..], &['"'], &['e', ' ', '>']][round % 3];

@@ -2,7 +2,7 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use super::{Import, import};
-use crate::sim::random;
+use crate::math::random;
 
 const SAMPLE: &str = include_str!("../../../tests/harden/two-rates.tgff");
 

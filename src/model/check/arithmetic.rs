@@ -7,7 +7,7 @@ use super::expression::widened;
 use super::names::Meaning;
 use super::{Checker, Typed};
 use crate::model::program::*;
-use crate::source::{Code, Diagnostic, Location, Span, closest};
+use crate::source::{Diagnostic, DiagnosticCode, Location, Span, closest};
 use crate::syntax::ast::{self, Operator};
 use crate::units::{COMMON_UNITS, Dimension, Unit, UnitError};
 use crate::value::{Op, Range, Scalar, Type, Value};
@@ -39,12 +39,15 @@ impl<'a> Checker<'a> {
     fn bad_unit(&self, span: Span, error: UnitError) -> Diagnostic {
         let UnitError::Unknown(name) = &error else {
             return self
-                .error(Code::UnitMismatch, span, error.to_string())
+                .error(DiagnosticCode::UnitMismatch, span, error.to_string())
                 .help("write another unit");
         };
         let start = span.start as usize + self.text(span).find(name.as_str()).unwrap_or(0);
-        let error =
-            self.error(Code::UnknownName, Span::new(start, start + name.len()), error.to_string());
+        let error = self.error(
+            DiagnosticCode::UnknownName,
+            Span::new(start, start + name.len()),
+            error.to_string(),
+        );
         let spelt_out = [
             ("hour", "h"),
             ("hr", "h"),
@@ -88,7 +91,7 @@ impl<'a> Checker<'a> {
             let before = Span { start: number.start, end: written.start + slash as u32 };
             let (before, after) = (self.text(before), &text[slash + 1..]);
             let error = self.error(
-                Code::Syntax,
+                DiagnosticCode::Syntax,
                 span,
                 format!("`{name}` could be the unit or the name here"),
             );
@@ -106,7 +109,7 @@ impl<'a> Checker<'a> {
                 .is_some_and(|digits| digits.contains(|c| ('1'..='9').contains(&c)));
         if !quantity.value.is_finite() || vanished {
             let error = self.error(
-                Code::OutOfRange,
+                DiagnosticCode::OutOfRange,
                 span,
                 format!("this number is too {}", if vanished { "small" } else { "large" }),
             );
@@ -127,7 +130,7 @@ impl<'a> Checker<'a> {
             other => {
                 let help = other.fits(&Type::NUMBER, what).err().and_then(|fault| fault.help);
                 let error = self.error(
-                    Code::TypeMismatch,
+                    DiagnosticCode::TypeMismatch,
                     written.span,
                     format!("{what} takes a number, but this is {}", other.phrase()),
                 );
@@ -235,7 +238,7 @@ impl<'a> Checker<'a> {
                 left.phrase(),
                 found.phrase()
             );
-            let fault = crate::value::Fault::new(Code::UnitMismatch, message)
+            let fault = crate::value::ValueError::new(DiagnosticCode::UnitMismatch, message)
                 .help("both sides need the same dimension");
             return Err(self
                 .mismatch(fault, &right.expr, &found, &left)
@@ -292,7 +295,7 @@ impl<'a> Checker<'a> {
         let Some(to) = from.power(power) else {
             let message = format!("this power of {} has no unit", Type::of(from).phrase());
             let help = "the exponent of a quantity is a constant that leaves whole powers of its unit; or divide the unit out first";
-            return self.fail(self.error(Code::UnitMismatch, span, message).help(help));
+            return self.fail(self.error(DiagnosticCode::UnitMismatch, span, message).help(help));
         };
         let scaled = |expr, dimension, sign: i32| match rescaling(
             at,
@@ -332,7 +335,7 @@ impl<'a> Checker<'a> {
         let ordered = matches!(ty, Type::Scalar(_) | Type::Level | Type::Error);
         if ty.has_event() || !ordered && !matches!(op, Op::Equal | Op::NotEqual) {
             let error = self.error(
-                Code::TypeMismatch,
+                DiagnosticCode::TypeMismatch,
                 span,
                 format!("`{}` cannot compare {} with another", operator.symbol(), ty.phrase()),
             );
@@ -363,7 +366,7 @@ fn product(
     };
     let dimension = dimension.ok_or_else(|| {
         Diagnostic::new(
-            Code::UnitMismatch,
+            DiagnosticCode::UnitMismatch,
             right.expr.at,
             "the exponent of this unit grows too large",
         )
@@ -397,7 +400,7 @@ pub(super) fn derived(scalar: Scalar) -> Scalar {
 
 pub(super) fn celsius(at: Location) -> Diagnostic {
     Diagnostic::new(
-        Code::UnitMismatch,
+        DiagnosticCode::UnitMismatch,
         at,
         "`degC` is a point on a scale, but a difference is needed here",
     )

@@ -9,7 +9,7 @@ use super::{Checker, Typed};
 use crate::blocks::{Port, Presence, Role, Signature, asil, external, split};
 use crate::model::index::{How, Kind};
 use crate::model::program::*;
-use crate::source::{Code, Diagnostic, Span, closest, quoted_list};
+use crate::source::{Diagnostic, DiagnosticCode, Span, closest, quoted_list};
 use crate::syntax::ast::{self, Argument, Key};
 use crate::syntax::scan;
 use crate::units::Dimension;
@@ -71,7 +71,7 @@ impl Checker<'_> {
             return Typed::error(self.at(span));
         }
         let error = self.error(
-            Code::TypeMismatch,
+            DiagnosticCode::TypeMismatch,
             callee.span,
             format!("this is {}, which cannot be called", found.ty.phrase()),
         );
@@ -219,7 +219,7 @@ impl Checker<'_> {
                 false => inputs_of(call),
             };
             let error = self.error(
-                Code::UnknownPort,
+                DiagnosticCode::UnknownPort,
                 value.span,
                 format!("`{}` has no input left for this argument", call.signature.name),
             );
@@ -264,7 +264,7 @@ impl Checker<'_> {
                     call.perhaps[index] |= meant == Some(&port.name);
                 }
                 let error = self.error(
-                    Code::UnknownPort,
+                    DiagnosticCode::UnknownPort,
                     span,
                     format!("`{}` has no input `{name}`", call.signature.name),
                 );
@@ -278,7 +278,7 @@ impl Checker<'_> {
         let Type::Record(record) = &found.ty else {
             if found.ty != Type::Error {
                 let error = self.error(
-                    Code::TypeMismatch,
+                    DiagnosticCode::TypeMismatch,
                     span,
                     format!(
                         "`..` takes a block's outputs or a record, but this is {}",
@@ -342,7 +342,7 @@ impl Checker<'_> {
             call.any_shares |= record.rest.is_some();
         } else if offers.is_empty() && self.std_name(self.frame.scope).is_none() {
             let warning = self.error(
-                Code::Unused,
+                DiagnosticCode::Unused,
                 span,
                 format!("this spread gives `{}` no input", call.signature.name),
             );

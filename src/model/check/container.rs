@@ -6,9 +6,9 @@ use super::expression::widened;
 use super::{Checker, Local, Typed};
 use crate::model::index::{How, Kind};
 use crate::model::program::*;
-use crate::source::{Code, Span};
+use crate::source::{DiagnosticCode, Span};
 use crate::syntax::{ast, scan};
-use crate::value::{Fault, Keys, Type, Value};
+use crate::value::{Keys, Type, Value, ValueError};
 
 /// The type that a place wants, and its name.
 type Wanted<'w> = Option<(&'w Type, &'w Arc<str>)>;
@@ -106,7 +106,7 @@ impl Checker<'_> {
             Type::Error => (list.expr, Type::Error),
             other => {
                 let error = self.error(
-                    Code::TypeMismatch,
+                    DiagnosticCode::TypeMismatch,
                     each.list.span,
                     format!("`for` takes a list, but this is {}", other.phrase()),
                 );
@@ -157,10 +157,13 @@ impl Checker<'_> {
             other => {
                 let (code, help) = match other {
                     Type::Flow => (
-                        Code::UnknownPort,
+                        DiagnosticCode::UnknownPort,
                         format!("a flow is its block's only output; remove `.{key}`"),
                     ),
-                    _ => (Code::TypeMismatch, "only blocks and records have named parts".into()),
+                    _ => (
+                        DiagnosticCode::TypeMismatch,
+                        "only blocks and records have named parts".into(),
+                    ),
                 };
                 return self.fail(
                     self.error(code, name, format!("{} has no `{key}`", other.phrase())).help(help),
@@ -168,8 +171,8 @@ impl Checker<'_> {
             }
         };
         let Some(ty) = record.entry(&key).cloned() else {
-            let error =
-                Fault::no_such_key(&key, &record.keys, record.owner.as_deref()).at(self.at(name));
+            let error = ValueError::no_such_key(&key, &record.keys, record.owner.as_deref())
+                .at(self.at(name));
             let meant =
                 crate::source::closest(&key, record.keys.iter().take(10_000).map(|key| &**key));
             return self.fail(error.suggest(meant.filter(|_| !self.text(name).starts_with('"'))));
@@ -211,7 +214,7 @@ impl Checker<'_> {
         let index = self.expected(index, &index_type, &"an index".into()).expr;
         let Some(ty) = ty else {
             let error = self.error(
-                Code::TypeMismatch,
+                DiagnosticCode::TypeMismatch,
                 base.span,
                 format!("{} cannot be indexed", found.ty.phrase()),
             );
@@ -221,7 +224,7 @@ impl Checker<'_> {
         };
         if ty == Type::Nothing {
             let error = self.error(
-                Code::OutOfRange,
+                DiagnosticCode::OutOfRange,
                 base.span,
                 "this is empty, so nothing can be picked from it",
             );

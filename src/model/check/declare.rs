@@ -73,7 +73,7 @@ impl<'a> Checker<'a> {
 
     pub(super) fn duplicate(&mut self, name: Span, first: Span) {
         let message = format!("`{}` is given twice", scan::unquote(self.text(name)));
-        let error = self.error(Code::DuplicateName, name, message).label("again here");
+        let error = self.error(DiagnosticCode::DuplicateName, name, message).label("again here");
         self.diagnostics
             .push(error.related(self.at(first), "first here").help("rename or remove one of them"));
     }
@@ -81,9 +81,13 @@ impl<'a> Checker<'a> {
     fn collect_allows(&mut self, statement: &Statement, owner: Option<DefId>, nested: bool) {
         for allow in statement.allows.iter().filter(|allow| allow.reason != Span::default()) {
             let name = self.text(allow.code);
-            let allowed =
-                || Code::ALL.iter().filter(|code| code.may_be_allowed()).map(|code| code.name());
-            if let Some(code) = Code::named(name).filter(|code| code.may_be_allowed()) {
+            let allowed = || {
+                DiagnosticCode::ALL
+                    .iter()
+                    .filter(|code| code.may_be_allowed())
+                    .map(|code| code.name())
+            };
+            if let Some(code) = DiagnosticCode::named(name).filter(|code| code.may_be_allowed()) {
                 let (at, reason) =
                     (self.at(allow.span), scan::unquote(self.text(allow.reason)).into());
                 self.allows.0.push(Allow {
@@ -96,7 +100,7 @@ impl<'a> Checker<'a> {
                 });
             } else if !name.is_empty() {
                 let error = self.error(
-                    Code::UnknownName,
+                    DiagnosticCode::UnknownName,
                     allow.code,
                     format!("`{name}` is not a lint that can be allowed"),
                 );
@@ -125,7 +129,7 @@ impl<'a> Checker<'a> {
             }
             let names: Vec<_> = self.defs.iter().map(|def| self.qualified(def.name)).collect();
             let error = Diagnostic::new(
-                Code::UnknownName,
+                DiagnosticCode::UnknownName,
                 setting.name,
                 format!("the model has no parameter `{written}`"),
             );
@@ -228,17 +232,18 @@ impl<'a> Checker<'a> {
                 _ => {}
             }
         }
-        let hides_uses =
-            |diagnostic: &Diagnostic| matches!(diagnostic.code, Code::Syntax | Code::Limit);
+        let hides_uses = |diagnostic: &Diagnostic| {
+            matches!(diagnostic.code, DiagnosticCode::Syntax | DiagnosticCode::Limit)
+        };
         if self.diagnostics.iter().any(hides_uses) {
-            self.diagnostics.retain(|diagnostic| diagnostic.code != Code::Unused);
+            self.diagnostics.retain(|diagnostic| diagnostic.code != DiagnosticCode::Unused);
         }
     }
 }
 
 pub(super) fn unused(kind: &str, name: Location, sources: &Sources) -> Diagnostic {
     Diagnostic::new(
-        Code::Unused,
+        DiagnosticCode::Unused,
         name,
         format!("the {kind} `{}` is never used", sources.text(name)),
     )

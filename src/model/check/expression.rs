@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use super::{Checker, Typed};
 use crate::model::program::*;
-use crate::source::{Code, Diagnostic, Span};
+use crate::source::{Diagnostic, DiagnosticCode, Span};
 use crate::syntax::ast::{self, ExprKind as Written, Operator};
 use crate::syntax::{MAX_NESTING, scan};
 use crate::units::{Dimension, Unit};
-use crate::value::{Fault, Op, Scalar, Text, Type, Value};
+use crate::value::{Op, Scalar, Text, Type, Value, ValueError};
 
 impl Checker<'_> {
     pub(super) fn expression(&mut self, written: &ast::Expr) -> Typed {
@@ -57,7 +57,7 @@ impl Checker<'_> {
                 }
                 [(Operator::Range, end)] => self.range(span, first, end),
                 [(Operator::Range, _), ..] => self.fail(
-                    self.error(Code::Syntax, span, "a range has two ends")
+                    self.error(DiagnosticCode::Syntax, span, "a range has two ends")
                         .help("write `start..end`"),
                 ),
                 [(Operator::Power, exponent)] => self.power(span, first, exponent),
@@ -121,12 +121,17 @@ impl Checker<'_> {
         Typed { expr: Expr::new(at, kind), ty }
     }
 
-    pub(super) fn demand(&mut self, found: &Type, wanted: &Type, what: &Arc<str>) -> Arc<Demand> {
+    pub(super) fn demand(
+        &mut self,
+        found: &Type,
+        wanted: &Type,
+        what: &Arc<str>,
+    ) -> Arc<RangeCheck> {
         let ty = if *wanted == Type::Any { found.read() } else { wanted.clone() };
         if let Some(same) = self.demands.get(what).filter(|last| last.ty == ty) {
             return same.clone();
         }
-        let demand = Arc::new(Demand { ty, what: what.clone() });
+        let demand = Arc::new(RangeCheck { ty, what: what.clone() });
         self.demands.insert(what.clone(), demand.clone());
         demand
     }
@@ -134,7 +139,7 @@ impl Checker<'_> {
     /// A bare numeral where a unit is wanted gets a suggestion.
     pub(super) fn mismatch(
         &self,
-        fault: Fault,
+        fault: ValueError,
         expr: &Expr,
         found: &Type,
         wanted: &Type,
@@ -174,7 +179,10 @@ impl Checker<'_> {
         if self.diagnostics.iter().any(|earlier| earlier.message == problem) {
             return Typed::error(typed.expr.at);
         }
-        self.fail(Diagnostic::new(Code::Limit, typed.expr.at, problem).help("keep values flatter"))
+        self.fail(
+            Diagnostic::new(DiagnosticCode::Limit, typed.expr.at, problem)
+                .help("keep values flatter"),
+        )
     }
 
     fn logic(
@@ -225,11 +233,12 @@ impl Checker<'_> {
         second: &Typed,
     ) -> Diagnostic {
         let numeric = first.read().scalar().is_some() && second.ty.read().scalar().is_some();
-        let code = if numeric { Code::UnitMismatch } else { Code::TypeMismatch };
+        let code =
+            if numeric { DiagnosticCode::UnitMismatch } else { DiagnosticCode::TypeMismatch };
         let phrase =
             |ty: &Type| if let Type::Record(_) = ty { format!("`{ty}`") } else { ty.phrase() };
         let fault =
-            Fault::new(code, format!("{both} must have one type")).help("change one of them");
+            ValueError::new(code, format!("{both} must have one type")).help("change one of them");
         self.mismatch(fault, &second.expr, &second.ty, &first.read())
             .label(phrase(&second.ty))
             .related(at, phrase(first))
@@ -259,7 +268,7 @@ impl Checker<'_> {
             let help = example.map_or("remove the `as`".into(), |unit| {
                 format!("pick a unit such as `{}`", unit.text())
             });
-            return self.fail(self.error(Code::UnitMismatch, span, message).help(help));
+            return self.fail(self.error(DiagnosticCode::UnitMismatch, span, message).help(help));
         }
         let mut expr = widened(found, &ty);
         if expr.constant().is_some() {
@@ -274,6 +283,6 @@ pub(super) fn widened(found: Typed, ty: &Type) -> Expr {
     if !found.ty.has_flow() || found.ty == *ty || *ty == Type::Flow {
         return found.expr;
     }
-    let demand = Demand { ty: ty.clone(), what: "this".into() };
+    let demand = RangeCheck { ty: ty.clone(), what: "this".into() };
     Expr::new(found.expr.at, ExprKind::Conform(Box::new(found.expr), Arc::new(demand)))
 }

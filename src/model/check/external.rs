@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Checker;
 use crate::blocks::external::{self, OUTPUTS, UNITS};
 use crate::model::program::{Expr, ExprKind};
-use crate::source::{Code, Diagnostic, Span};
+use crate::source::{Diagnostic, DiagnosticCode, Span};
 use crate::value::{Record, Type, Value, show};
 
 impl Checker<'_> {
@@ -20,7 +20,7 @@ impl Checker<'_> {
         let call = self.at(span);
         arguments[UNITS] = Some(Expr::new(call, ExprKind::Const(units(inputs))));
         let not_written = |at| {
-            Diagnostic::new(Code::TypeMismatch, at, "the outputs and their units must be written out in the call")
+            Diagnostic::new(DiagnosticCode::TypeMismatch, at, "the outputs and their units must be written out in the call")
                 .help("their types must be known before anything runs; write `outputs: {upsets: \"FIT\"}`")
         };
         let (keys, declared) = match &arguments[OUTPUTS] {

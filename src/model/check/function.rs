@@ -7,10 +7,10 @@ use super::expression::widened;
 use super::names::Meaning;
 use super::{Checker, Typed};
 use crate::model::program::*;
-use crate::source::{Code, Span, closest, quoted_list};
+use crate::source::{DiagnosticCode, Span, closest, quoted_list};
 use crate::syntax::ast::{self, Argument, Key};
 use crate::units::Dimension;
-use crate::value::{FUNCTIONS, Function, Law, Op, Range, Scalar, Type};
+use crate::value::{Distribution, FUNCTIONS, Function, Op, Range, Scalar, Type};
 
 impl Checker<'_> {
     pub(super) fn built_in(
@@ -20,9 +20,9 @@ impl Checker<'_> {
         arguments: &[Argument],
     ) -> Typed {
         let typed = match function.op {
-            Op::Law(_) => {
+            Op::Distribution(_) => {
                 let error = self.error(
-                    Code::TypeMismatch,
+                    DiagnosticCode::TypeMismatch,
                     span,
                     format!("`{}` is a distribution, not a value", function.name),
                 );
@@ -59,8 +59,11 @@ impl Checker<'_> {
             match position.and_then(|position| ordered.get_mut(position)) {
                 Some(place @ None) => *place = Some(&argument.value),
                 found => {
-                    let code =
-                        if found.is_some() { Code::DuplicateName } else { Code::UnknownPort };
+                    let code = if found.is_some() {
+                        DiagnosticCode::DuplicateName
+                    } else {
+                        DiagnosticCode::UnknownPort
+                    };
                     self.diagnostics.push(
                         self.error(code, at, format!("`{name}` has no place for this argument"))
                             .help(usage()),
@@ -73,7 +76,7 @@ impl Checker<'_> {
         if let Some(missing) = ordered.iter().position(Option::is_none) {
             self.diagnostics.push(
                 self.error(
-                    Code::UnboundPort,
+                    DiagnosticCode::UnboundPort,
                     span,
                     format!("`{name}` needs `{}`", inputs[missing]),
                 )
@@ -172,7 +175,7 @@ impl Checker<'_> {
                 let message =
                     format!("{what} takes a list of numbers, but this is {}", found.ty.phrase());
                 self.diagnostics.push(
-                    self.error(Code::TypeMismatch, found.expr.at.span, message)
+                    self.error(DiagnosticCode::TypeMismatch, found.expr.at.span, message)
                         .help("write `[a, b]`"),
                 );
                 None
@@ -205,7 +208,7 @@ impl Checker<'_> {
             }
             (list, Type::Scalar(scalar)) if op == Op::Product && !scalar.dimension.is_none() => {
                 let error = self.error(
-                    Code::UnitMismatch,
+                    DiagnosticCode::UnitMismatch,
                     list.at.span,
                     "`product` takes numbers without a unit",
                 );
@@ -226,21 +229,22 @@ impl Checker<'_> {
         written: &ast::Expr,
         ty: &Type,
         what: &Arc<str>,
-    ) -> Option<Distribution> {
-        let laws = || FUNCTIONS.iter().filter(|function| matches!(function.op, Op::Law(_)));
+    ) -> Option<DistributionCall> {
+        let laws =
+            || FUNCTIONS.iter().filter(|function| matches!(function.op, Op::Distribution(_)));
         let (callee, arguments) = match &written.kind {
             ast::ExprKind::Call(callee, arguments) => (callee.span, &arguments[..]),
             _ => (written.span, &[][..]),
         };
         // Nothing else can stand here, so a model's own `beta` does not hide the distribution.
         let name = self.text(callee);
-        let Some((function, Op::Law(law))) =
+        let Some((function, Op::Distribution(law))) =
             laws().find(|law| law.name == name).map(|law| (law, law.op))
         else {
             let code = if matches!(self.lookup(name), Some(Meaning::Def(_))) {
-                Code::TypeMismatch
+                DiagnosticCode::TypeMismatch
             } else {
-                Code::UnknownName
+                DiagnosticCode::UnknownName
             };
             let error = self.error(code, callee, "this is not a distribution");
             let error = error
@@ -249,9 +253,14 @@ impl Checker<'_> {
             return None;
         };
         let arguments = self.in_order(written.span, function, arguments)?;
-        let scalar = ty.scalar().filter(|scalar| law != Law::Beta || scalar.dimension.is_none());
+        let scalar =
+            ty.scalar().filter(|scalar| law != Distribution::Beta || scalar.dimension.is_none());
         let Some(scalar) = scalar else {
-            let code = if ty.scalar().is_some() { Code::UnitMismatch } else { Code::TypeMismatch };
+            let code = if ty.scalar().is_some() {
+                DiagnosticCode::UnitMismatch
+            } else {
+                DiagnosticCode::TypeMismatch
+            };
             let error = self.error(
                 code,
                 written.span,
@@ -265,7 +274,7 @@ impl Checker<'_> {
         };
         let mut checked = Vec::new();
         for (argument, input) in arguments.into_iter().zip(function.inputs) {
-            let plain = law == Law::Beta || *input == "error_factor";
+            let plain = law == Distribution::Beta || *input == "error_factor";
             let wanted = if plain { Type::NUMBER } else { Type::Scalar(derived(scalar.clone())) };
             let found = self.expected(argument, &wanted, &format!("`{input}`").into());
             if *input == "sd" && found.ty.scalar().is_some_and(|found| found.celsius) {
@@ -273,6 +282,6 @@ impl Checker<'_> {
             }
             checked.push(found.expr);
         }
-        Some(Distribution { at: self.at(written.span), law, arguments: checked })
+        Some(DistributionCall { at: self.at(written.span), law, arguments: checked })
     }
 }

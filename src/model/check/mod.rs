@@ -23,7 +23,7 @@ use super::index::Index;
 use super::load::Loaded;
 use super::program::*;
 use crate::blocks::Registry;
-use crate::source::{Code, Diagnostic, FileId, Location, Sources, Span};
+use crate::source::{Diagnostic, DiagnosticCode, FileId, Location, Sources, Span};
 use crate::units::Unit;
 use crate::value::Type;
 
@@ -49,7 +49,7 @@ struct Checker<'a> {
     /// Splits with the same shares share their types, which saves most of their memory.
     splits: FxHashMap<Vec<Box<str>>, (crate::value::Keys, Type)>,
     /// The last one for each name of a port, which the next call most likely shares.
-    demands: FxHashMap<Arc<str>, Arc<Demand>>,
+    demands: FxHashMap<Arc<str>, Arc<RangeCheck>>,
     /// Searching all names for a suggestion is slow in a large model, so it is done only so often.
     suggestions_left: usize,
     frame: Frame<'a>,
@@ -153,7 +153,7 @@ impl<'a> Checker<'a> {
         span.of(self.frame.text)
     }
 
-    fn error(&self, code: Code, span: Span, message: impl Into<String>) -> Diagnostic {
+    fn error(&self, code: DiagnosticCode, span: Span, message: impl Into<String>) -> Diagnostic {
         Diagnostic::new(code, self.at(span), message)
     }
 

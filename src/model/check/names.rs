@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Checker, Typed};
 use crate::blocks::Definition;
 use crate::model::program::{DefId, DefKind, Effect, ExprKind};
-use crate::source::{Code, Diagnostic, FileId, Span, closest};
+use crate::source::{Diagnostic, DiagnosticCode, FileId, Span, closest};
 use crate::syntax::ast;
 use crate::units::Unit;
 use crate::value::{FUNCTIONS, Function, Level, Type, Value};
@@ -103,7 +103,8 @@ impl<'a> Checker<'a> {
 
     fn unknown_name(&mut self, span: Span) -> Box<Diagnostic> {
         let name = self.text(span);
-        let error = self.error(Code::UnknownName, span, format!("there is no `{name}` here"));
+        let error =
+            self.error(DiagnosticCode::UnknownName, span, format!("there is no `{name}` here"));
         let others = (self.frame.names.keys().take(1000).copied())
             .chain(self.registry.members("").map(|member| member.0))
             .chain(FUNCTIONS.iter().map(|function| function.name))
@@ -128,8 +129,11 @@ impl<'a> Checker<'a> {
 
     fn unknown_member(&mut self, module: FileId, base: Span, span: Span) -> Box<Diagnostic> {
         let name = self.text(span);
-        let error =
-            self.error(Code::UnknownName, span, format!("`{}` has no `{name}`", self.text(base)));
+        let error = self.error(
+            DiagnosticCode::UnknownName,
+            span,
+            format!("`{}` has no `{name}`", self.text(base)),
+        );
         let help = match self.std_name(module) {
             Some(module) => format!("`sncv doc std.{module}` lists what it has"),
             None => format!("define it in `{}`", self.sources[module].name),
@@ -170,8 +174,12 @@ impl<'a> Checker<'a> {
             Meaning::Function(_) => ("a function", format!("call it: `{text}(…)`")),
         };
         self.fail(
-            self.error(Code::TypeMismatch, span, format!("`{text}` is {kind}, not a value"))
-                .help(help),
+            self.error(
+                DiagnosticCode::TypeMismatch,
+                span,
+                format!("`{text}` is {kind}, not a value"),
+            )
+            .help(help),
         )
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Checker, Typed};
 use crate::model::load::LoadedSetting;
 use crate::model::program::*;
-use crate::source::{Code, Diagnostic, FileId, Span};
+use crate::source::{Diagnostic, DiagnosticCode, FileId, Span};
 use crate::syntax::ast::{self, Statement, StatementKind};
 use crate::syntax::scan;
 use crate::value::{Range, Scalar, Type};
@@ -23,7 +23,7 @@ impl Checker<'_> {
             setting.as_ref().filter(|_| !matches!(statement.kind, StatementKind::Param(_)))
         {
             let message = format!("`{}` is not a parameter", self.sources.text(setting.name));
-            let error = Diagnostic::new(Code::UnknownName, setting.name, message)
+            let error = Diagnostic::new(DiagnosticCode::UnknownName, setting.name, message)
                 .related(name, "defined here");
             self.diagnostics.push(error.help("only what is declared with `param` can be set"));
         }
@@ -49,7 +49,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn misplaced(&mut self, span: Span, message: &str, help: &str) {
-        self.diagnostics.push(self.error(Code::Syntax, span, message).help(help));
+        self.diagnostics.push(self.error(DiagnosticCode::Syntax, span, message).help(help));
     }
 
     fn formula(&mut self, expr: Expr) -> Formula {
@@ -88,7 +88,7 @@ impl Checker<'_> {
         };
         if ty.has_flow() || ty.has_event() {
             let error = self.error(
-                Code::TypeMismatch,
+                DiagnosticCode::TypeMismatch,
                 param.name,
                 format!("the parameter {what} holds blocks"),
             );
@@ -109,7 +109,7 @@ impl Checker<'_> {
                 scalar.celsius |= found.celsius;
             }
         }
-        let demand = Arc::new(Demand { ty: ty.clone(), what });
+        let demand = Arc::new(RangeCheck { ty: ty.clone(), what });
         (
             ty,
             DefKind::Param(Box::new(Param {
@@ -125,7 +125,8 @@ impl Checker<'_> {
         self.frame.units = Some(Vec::new());
         let condition = self.expected(condition, &Type::Bool, &"`assert`".into()).expr;
         let message = message.map(|message| scan::unquote(self.text(message)).into());
-        let wording = Wording { at: condition.at, message, units: self.frame.units.take()? };
+        let wording =
+            AssertionMessage { at: condition.at, message, units: self.frame.units.take()? };
         Some(Assertion {
             condition,
             locals: self.frame.locals.len() as u32,

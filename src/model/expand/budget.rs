@@ -2,7 +2,7 @@
 
 use super::Expander;
 use crate::model::program::Cost;
-use crate::source::{Code, Diagnostic, Location};
+use crate::source::{Diagnostic, DiagnosticCode, Location};
 
 const MAX_BLOCKS: u64 = 5_000_000;
 pub(super) const MAX_ITEMS: u64 = 50_000_000;
@@ -48,7 +48,7 @@ impl Expander<'_> {
     pub(super) fn refuse(&mut self, at: Location, message: &str) {
         if !self.halted() {
             let help = "make ranges shorter or nesting flatter; equal parts can be one block with their rates added up";
-            let limit = Diagnostic::new(Code::Limit, at, message).help(help);
+            let limit = Diagnostic::new(DiagnosticCode::Limit, at, message).help(help);
             self.budget.refusal = Some(self.graph.placed(limit, self.context.scope));
         }
     }

@@ -8,7 +8,7 @@ use crate::model::graph::{Interface, NodeId, NodeKind, ScopeKind};
 use crate::model::index::{Detail, Instances};
 use crate::model::program::*;
 use crate::model::term::Term;
-use crate::source::{Code, Diagnostic, FileId, Location};
+use crate::source::{Diagnostic, DiagnosticCode, FileId, Location};
 use crate::syntax::MAX_NESTING;
 use crate::units::Dimension;
 use crate::value::{Keys, Range, Type, Value, keys};
@@ -55,7 +55,7 @@ impl Expander<'_> {
             let Some(mut names) = record.keys().or(spread.keys.as_ref()).cloned() else {
                 if !matches!(record, Term::Error) {
                     let error = Diagnostic::new(
-                        Code::TypeMismatch,
+                        DiagnosticCode::TypeMismatch,
                         place,
                         "the keys of this record are known only after it is evaluated",
                     );
@@ -114,7 +114,7 @@ impl Expander<'_> {
                 self.report(Spread::offered_twice(name).at(at));
                 return false;
             }
-            let demand = Arc::new(Demand {
+            let demand = Arc::new(RangeCheck {
                 ty: Type::ranged(Dimension::NONE, Range::Ratio),
                 what: format!("the share `{name}`").into(),
             });
@@ -147,7 +147,7 @@ impl Expander<'_> {
         if self.program.index.detail > Detail::Nothing && !self.counting {
             self.note_instance(routine);
         }
-        routine.assertions.iter().for_each(|assertion| self.claim(assertion));
+        routine.assertions.iter().for_each(|assertion| self.assertion(assertion));
         let result = match &routine.result.kind {
             // Outputs are no list items.
             ExprKind::Record(record) if routine.is_component => {

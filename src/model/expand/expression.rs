@@ -4,7 +4,7 @@ use crate::model::program::{Comprehension, Cost, Effect, Expr, ExprKind};
 use crate::model::term::Term;
 use crate::source::Location;
 use crate::units::print;
-use crate::value::{Fault, Keys, Op, Range, Value};
+use crate::value::{Keys, Op, Range, Value, ValueError};
 
 /// A loop of this many items is worth trying out before its items are kept.
 const LONG_LOOP: usize = 64;
@@ -141,14 +141,19 @@ impl Expander<'_> {
                     Some(index) => self.taken(&group.items[index], *trail),
                     None if is_output => {
                         let (code, message) = (
-                            crate::source::Code::UnknownPort,
+                            crate::source::DiagnosticCode::UnknownPort,
                             format!("this instance has no output `{key}`"),
                         );
                         self.report(
-                            Fault { code, message, ..Fault::no_such_key(key, keys, None) }.at(at),
+                            ValueError {
+                                code,
+                                message,
+                                ..ValueError::no_such_key(key, keys, None)
+                            }
+                            .at(at),
                         )
                     }
-                    None => self.report(Fault::no_such_key(key, keys, None).at(at)),
+                    None => self.report(ValueError::no_such_key(key, keys, None).at(at)),
                 }
             }
             _ => self.operate(at, Op::Index, &[record.clone(), Term::Const(Value::string(key))]),
@@ -168,7 +173,7 @@ impl Expander<'_> {
             let found = match &group.keys {
                 Some(keys) => keys
                     .get_index_of(value.text())
-                    .ok_or_else(|| Fault::no_such_key(value.text(), keys, None)),
+                    .ok_or_else(|| ValueError::no_such_key(value.text(), keys, None)),
                 None => Op::position(value.number(), group.items.len()),
             };
             match found {
@@ -260,7 +265,7 @@ impl Expander<'_> {
         let number = self.decide(end.at, &term, "the end of a range")?.number();
         let whole = Range::Count.admit(number.abs()).map(|whole| whole.copysign(number));
         if whole.is_none() {
-            let fault = Fault::out_of_range(format!(
+            let fault = ValueError::out_of_range(format!(
                 "the end of a range must be a whole number, but is {}",
                 print::exact(number)
             ));

@@ -14,7 +14,7 @@ use super::graph::*;
 use super::program::{Assertion, DefId, DefKind, Expr, Formula, Param, Program};
 use super::term::{Slot, Term};
 use super::{Findings, lint, on_deep_stack};
-use crate::source::{Code, Diagnostic, FileId, Loader, Location};
+use crate::source::{Diagnostic, DiagnosticCode, FileId, Loader, Location};
 use crate::value::{Op, Value};
 
 struct Expander<'a> {
@@ -67,7 +67,11 @@ pub(crate) fn expand(
         drop(known);
         // Should the checker ever give up in silence, the value must not just be missing.
         if let Some(at) = unchecked.filter(|_| !crate::source::has_errors(&program.diagnostics)) {
-            let error = Diagnostic::new(Code::TypeMismatch, at, "the type of this cannot be told");
+            let error = Diagnostic::new(
+                DiagnosticCode::TypeMismatch,
+                at,
+                "the type of this cannot be told",
+            );
             findings.push(error.help("state the types of the parameters that it uses"));
         }
         match budget.refusal {
@@ -93,10 +97,10 @@ impl<'a> Expander<'a> {
             globals: vec![None; program.defs.len()],
             params: Vec::new(),
             goals: Vec::new(),
-            claims: Vec::new(),
+            assertions: Vec::new(),
             queries: Vec::new(),
             guards: FxHashMap::default(),
-            lifted: Default::default(),
+            used_allows: Default::default(),
             surplus: Vec::new(),
             scopes: vec![Scope { parent: ScopeId(0), kind: ScopeKind::Model }],
             instances: FxHashMap::default(),
@@ -130,12 +134,12 @@ impl<'a> Expander<'a> {
         let (own, imported): (Vec<_>, Vec<_>) =
             program.assertions.iter().partition(|each| each.wording.at.file == FileId::ROOT);
         for assertion in own {
-            self.at_top(assertion.locals, true, |this| this.claim(assertion));
+            self.at_top(assertion.locals, true, |this| this.assertion(assertion));
         }
         // What only an import's asserts or the caller's queries refer to is no part of the design.
         self.notes.own_nodes = self.graph.dag.node_count();
         for assertion in imported {
-            self.at_top(assertion.locals, false, |this| this.claim(assertion));
+            self.at_top(assertion.locals, false, |this| this.assertion(assertion));
         }
         for (query, _) in &program.queries {
             let term = self.at_top(query.locals, false, |this| this.expression(&query.expr));
@@ -210,8 +214,8 @@ impl<'a> Expander<'a> {
 
     fn within<T>(&mut self, kind: ScopeKind, expand: impl FnOnce(&mut Self) -> T) -> T {
         let sizes = |graph: &Graph| {
-            let Graph { scopes, dag, steps, claims, interfaces, .. } = graph;
-            (scopes.len(), dag.node_count(), steps.len(), claims.len(), interfaces.len())
+            let Graph { scopes, dag, steps, assertions, interfaces, .. } = graph;
+            (scopes.len(), dag.node_count(), steps.len(), assertions.len(), interfaces.len())
         };
         let (parent, scope) = (self.context.scope, ScopeId(self.graph.scopes.len() as u32));
         self.graph.scopes.push(Scope { parent, kind });
@@ -228,7 +232,7 @@ impl<'a> Expander<'a> {
     fn binding(&mut self, name: Location, value: &Expr) -> Term {
         let term = self.within(ScopeKind::Binding(name), |this| this.expression(value));
         if let Some(allow) =
-            self.program.allows.find(Code::DroppedFlow, name).filter(|_| !self.counting)
+            self.program.allows.find(DiagnosticCode::DroppedFlow, name).filter(|_| !self.counting)
         {
             self.work(name, term.weight());
             term.for_each_leaf(&mut |leaf| {
@@ -250,7 +254,7 @@ impl<'a> Expander<'a> {
         let distribution = param.distribution.as_ref().map(|distribution| {
             let arguments: Vec<_> =
                 distribution.arguments.iter().map(|argument| self.expression(argument)).collect();
-            self.operate(distribution.at, Op::Law(distribution.law), &arguments);
+            self.operate(distribution.at, Op::Distribution(distribution.law), &arguments);
             (distribution.law, arguments)
         });
         let term = self.param_nodes(id, &value, &mut String::new());
@@ -288,12 +292,12 @@ impl<'a> Expander<'a> {
         )
     }
 
-    fn claim(&mut self, assertion: &Assertion) {
+    fn assertion(&mut self, assertion: &Assertion) {
         self.context.in_assert = !self.counting;
         let condition = self.expression(&assertion.condition);
         self.context.in_assert = false;
         if !self.counting {
-            self.graph.claims.push(Claim {
+            self.graph.assertions.push(AssertionInstance {
                 condition,
                 wording: assertion.wording.clone(),
                 scope: self.context.scope,

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::Expander;
 use super::budget::MAX_ITEMS;
 use crate::model::graph::*;
-use crate::model::program::Demand;
+use crate::model::program::RangeCheck;
 use crate::model::term::{Slot, Term, Trail};
-use crate::source::{Code, Diagnostic, Location};
+use crate::source::{Diagnostic, DiagnosticCode, Location};
 use crate::units::Dimension;
 use crate::value::{Gap, Keys, Op, Range, Type, Value};
 
@@ -115,7 +115,7 @@ impl Expander<'_> {
         match (term.value(&self.known), term.slot()) {
             (Value::Gap(Gap::Pending), _) => {
                 let message = format!("{what} may depend only on parameters and constants");
-                let error = Diagnostic::new(Code::TypeMismatch, at, message)
+                let error = Diagnostic::new(DiagnosticCode::TypeMismatch, at, message)
                     .label("this depends on a block's result");
                 self.report(
                     error.help("the blocks are built before any is evaluated; use a `param` here"),
@@ -203,14 +203,14 @@ impl Expander<'_> {
         at: Location,
         term: Term,
         ty: &Type,
-        demand: &Arc<Demand>,
+        demand: &Arc<RangeCheck>,
     ) -> Term {
         let check = |this: &mut Self, term: Term| {
             let whole = std::ptr::eq(ty, &demand.ty);
             let demand = if whole {
                 demand.clone()
             } else {
-                Arc::new(Demand { ty: ty.clone(), what: demand.what.clone() })
+                Arc::new(RangeCheck { ty: ty.clone(), what: demand.what.clone() })
             };
             // One check of a parameter serves all its uses, unless its branch may not be taken.
             let is_param = |slot: &Slot| {

@@ -6,10 +6,10 @@ use rustc_hash::FxHashMap;
 
 use super::{Lint, Upstream};
 use crate::blocks::Role;
-use crate::model::graph::{ScopeId, Step, Surplus};
+use crate::model::graph::{AllowedDoubleCount, ScopeId, Step};
 use crate::model::term::Trail;
 use crate::model::{Graph, NodeId, Slot};
-use crate::source::{Code, Diagnostic, Location};
+use crate::source::{Diagnostic, DiagnosticCode, Location};
 
 /// A place that a flow passes between its block and a port.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -45,10 +45,9 @@ fn route(graph: &Graph, edge: EdgeIndex) -> Vec<Stop> {
 
 /// The last stop of a route that has an `@allow`, with that.
 fn waiver(graph: &Graph, route: &[Stop]) -> Option<(Stop, usize)> {
-    route
-        .iter()
-        .rev()
-        .find_map(|stop| Some((*stop, graph.allow(Code::DoubleCount, stop.at, stop.scope)?)))
+    route.iter().rev().find_map(|stop| {
+        Some((*stop, graph.allow(DiagnosticCode::DoubleCount, stop.at, stop.scope)?))
+    })
 }
 
 pub(super) fn check(lint: &mut Lint, upstream: &Upstream) {
@@ -58,7 +57,7 @@ pub(super) fn check(lint: &mut Lint, upstream: &Upstream) {
         routes.sort_by_cached_key(|route| {
             route.iter().map(|stop| (stop.at, stop.scope)).collect::<Vec<_>>()
         });
-        // A pair is lifted by an `@allow` after its routes part. So two uses clash exactly if
+        // A pair is suppressed by an `@allow` after its routes part. So two uses clash exactly if
         // their last `@allow` is the same stop, or neither has one.
         let mut firsts = FxHashMap::default();
         for route in &routes {
@@ -75,7 +74,7 @@ pub(super) fn check(lint: &mut Lint, upstream: &Upstream) {
                     true => format!("also used here, by `{}`", graph.path(first.scope)),
                     false => "first used here".into(),
                 };
-                let error = Diagnostic::new(Code::DoubleCount, second.at, message)
+                let error = Diagnostic::new(DiagnosticCode::DoubleCount, second.at, message)
                     .label("used again here")
                     .related(first.at, first_label);
                 let help = "divide it with a `Split`, or remove one use; if both are meant, add `@allow(double_count, \"why\")`";
@@ -89,10 +88,10 @@ pub(super) fn check(lint: &mut Lint, upstream: &Upstream) {
             .collect();
         allowed.sort_unstable();
         if firsts.len() > 1 {
-            lint.lifted.extend(allowed.iter().map(|(_, allow)| allow));
+            lint.used_allows.extend(allowed.iter().map(|(_, allow)| allow));
             // One use is the flow's own: that without an `@allow`, or else the first.
             let further = allowed.into_iter().skip(usize::from(!firsts.contains_key(&None)));
-            lint.surplus.extend(further.map(|(edge, allow)| Surplus {
+            lint.surplus.extend(further.map(|(edge, allow)| AllowedDoubleCount {
                 goal: upstream.goal,
                 edge,
                 allow,
@@ -136,10 +135,10 @@ impl Derivations {
             };
             let route = upstream.first_use(flow).map(|edge| route(graph, edge)).unwrap_or_default();
             let allow = graph
-                .allow(Code::DoubleCount, source.at, source.scope)
+                .allow(DiagnosticCode::DoubleCount, source.at, source.scope)
                 .or(waiver(graph, &route).map(|waiver| waiver.1));
             if let Some(allow) = allow {
-                lint.lifted.push(allow);
+                lint.used_allows.push(allow);
                 continue;
             }
             let message = format!(
@@ -149,7 +148,7 @@ impl Derivations {
             );
             let first =
                 route.first().map_or(graph.callee(graph.dag[graph.owner(flow)].at), |stop| stop.at);
-            let error = Diagnostic::new(Code::DoubleCount, source.at, message)
+            let error = Diagnostic::new(DiagnosticCode::DoubleCount, source.at, message)
                 .label("this source's rate is computed from it")
                 .related(first, "it also goes on from here")
                 .help(

@@ -8,7 +8,7 @@ use super::zero::always_zero;
 use super::{Lint, Notes, Upstream};
 use crate::blocks::Role;
 use crate::model::{Graph, Node, NodeId, Slot, Term, push_key};
-use crate::source::{Code, Diagnostic, FileId, Location};
+use crate::source::{Diagnostic, DiagnosticCode, FileId, Location};
 
 pub(super) struct Drops<'a> {
     notes: &'a Notes,
@@ -66,10 +66,13 @@ impl<'a> Drops<'a> {
         let lost: Vec<_> =
             owed.filter(|&slot| upstream.first_use(slot).is_none() && !dead_end(slot)).collect();
         for slot in lost {
-            let allow =
-                self.allow(graph, slot).or(graph.allow(Code::DroppedFlow, goal.at, goal.scope));
+            let allow = self.allow(graph, slot).or(graph.allow(
+                DiagnosticCode::DroppedFlow,
+                goal.at,
+                goal.scope,
+            ));
             if let Some(allow) = allow {
-                lint.lifted.push(allow);
+                lint.used_allows.push(allow);
                 continue;
             }
             let name = graph.name(upstream.goal);
@@ -105,7 +108,7 @@ impl<'a> Drops<'a> {
                 lost.extend(live().next());
             }
             let allows: Vec<_> = lost.iter().map(|&slot| self.allow(graph, slot)).collect();
-            lint.lifted.extend(allows.iter().flatten());
+            lint.used_allows.extend(allows.iter().flatten());
             let unallowed = lost
                 .into_iter()
                 .zip(allows)
@@ -123,7 +126,7 @@ impl<'a> Drops<'a> {
     fn allow(&self, graph: &Graph, slot: Slot) -> Option<usize> {
         let node = &graph.dag[graph.owner(slot)];
         self.notes.waived.get(&slot).copied().or(graph.allow(
-            Code::DroppedFlow,
+            DiagnosticCode::DroppedFlow,
             node.at,
             node.scope,
         ))
@@ -134,7 +137,7 @@ impl<'a> Drops<'a> {
         let node = &graph.dag[graph.owner(slot)];
         let inside = |name: &str| {
             Diagnostic::new(
-                Code::DroppedFlow,
+                DiagnosticCode::DroppedFlow,
                 graph.callee(node.at),
                 format!("`{name}` {predicate}"),
             )

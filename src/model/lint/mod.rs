@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Findings, Graph, NodeId, Slot, Term};
 use crate::blocks::{Role, asil};
-use crate::source::{Code, Diagnostic};
+use crate::source::{Diagnostic, DiagnosticCode};
 use crate::value::Type;
 
 /// What the expansion tells the lints besides the graph.
@@ -62,7 +62,7 @@ pub(super) fn lint(graph: &mut Graph, notes: &Notes, findings: &mut Findings) {
         doubles: IndexMap::new(),
         incomplete: false,
     };
-    let mut lint = Lint { graph, findings, lifted: Vec::new(), surplus: Vec::new() };
+    let mut lint = Lint { graph, findings, used_allows: Vec::new(), surplus: Vec::new() };
     let mut drops = dropped::Drops::new(lint.graph, notes);
     let mut derivations = double::Derivations::new(lint.graph);
     let (mut wiring, mut visits, mut complete) = (Vec::new(), 0, !notes.lost_blocks);
@@ -71,7 +71,7 @@ pub(super) fn lint(graph: &mut Graph, notes: &Notes, findings: &mut Findings) {
         visits += upstream.blocks.len() + derivations.check(&mut lint, &upstream);
         if visits > MAX_VISITS {
             let message = "the goals together have more than 50 million blocks upstream";
-            let limit = Diagnostic::new(Code::Limit, lint.graph.dag[goal].at, message);
+            let limit = Diagnostic::new(DiagnosticCode::Limit, lint.graph.dag[goal].at, message);
             return lint.findings.push(limit.help("judge the goals in separate models"));
         }
         double::check(&mut lint, &upstream);
@@ -84,9 +84,9 @@ pub(super) fn lint(graph: &mut Graph, notes: &Notes, findings: &mut Findings) {
     if complete && !lint.graph.goals.is_empty() {
         drops.check_blocks(&mut lint);
     }
-    let Lint { lifted, surplus, .. } = lint;
+    let Lint { used_allows, surplus, .. } = lint;
     graph.surplus = surplus;
-    graph.lifted.extend(lifted);
+    graph.used_allows.extend(used_allows);
     for (goal, inputs) in wiring {
         graph.dag[goal].inputs[asil::port::SOURCES..].clone_from_slice(&inputs);
     }
@@ -95,8 +95,8 @@ pub(super) fn lint(graph: &mut Graph, notes: &Notes, findings: &mut Findings) {
 struct Lint<'a> {
     graph: &'a Graph,
     findings: &'a mut Findings,
-    lifted: Vec<usize>,
-    surplus: Vec<super::graph::Surplus>,
+    used_allows: Vec<usize>,
+    surplus: Vec<super::graph::AllowedDoubleCount>,
 }
 
 impl Upstream {

@@ -5,28 +5,33 @@ use indexmap::IndexMap;
 use super::page::{Cell, Section, Table};
 use super::place;
 use crate::eval::{Run, comparison};
-use crate::model::Claim;
+use crate::model::AssertionInstance;
 use crate::render::svg::shortened;
-use crate::source::{Code, Location};
+use crate::source::{DiagnosticCode, Location};
 
 /// The instances of each assert statement, in reading order.
-fn statements(run: &Run) -> IndexMap<Location, Vec<&Claim>> {
+fn statements(run: &Run) -> IndexMap<Location, Vec<&AssertionInstance>> {
     let mut statements = IndexMap::<_, Vec<_>>::new();
-    for claim in &run.graph.claims {
-        statements.entry(claim.wording.at).or_default().push(claim);
+    for assertion in &run.graph.assertions {
+        statements.entry(assertion.wording.at).or_default().push(assertion);
     }
     statements.sort_unstable_keys();
     statements
 }
 
-fn holds(run: &Run, claim: &Claim) -> bool {
-    run.value(&claim.condition).is_true()
+fn holds(run: &Run, assertion: &AssertionInstance) -> bool {
+    run.value(&assertion.condition).is_true()
 }
 
 /// The number of assert statements, and of those that do not hold in every instance.
 pub(super) fn tally(run: &Run) -> (usize, usize) {
     let all = statements(run);
-    (all.len(), all.values().filter(|claims| !claims.iter().all(|claim| holds(run, claim))).count())
+    (
+        all.len(),
+        all.values()
+            .filter(|assertions| !assertions.iter().all(|assertion| holds(run, assertion)))
+            .count(),
+    )
 }
 
 /// On one line.
@@ -38,23 +43,25 @@ fn excerpt(run: &Run, at: Location, most: usize) -> Cell {
 pub(super) fn asserts(run: &Run) -> Section {
     let mut section = Section::new("asserts", "Asserts");
     let mut table = Table::new("lllll", &["Result", "Condition", "Message", "Found", "Place"]);
-    for (at, claims) in statements(run) {
-        let failed: Vec<_> = claims.iter().filter(|claim| !holds(run, claim)).collect();
-        let result = match (failed.len(), claims.len()) {
+    for (at, assertions) in statements(run) {
+        let failed: Vec<_> = assertions.iter().filter(|assertion| !holds(run, assertion)).collect();
+        let result = match (failed.len(), assertions.len()) {
             (0, 1) => "holds".into(),
             (0, all) => format!("holds in all {all}"),
             (_, 1) => "fails".into(),
             (some, all) => format!("fails in {some} of {all}"),
         };
-        let telling = failed.first().copied().or(claims.first().filter(|_| claims.len() == 1));
-        let found = telling.map(|claim| {
-            let parts = [run.graph.path(claim.scope), comparison(run, claim).unwrap_or_default()];
+        let telling =
+            failed.first().copied().or(assertions.first().filter(|_| assertions.len() == 1));
+        let found = telling.map(|assertion| {
+            let parts =
+                [run.graph.path(assertion.scope), comparison(run, assertion).unwrap_or_default()];
             parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(": ")
         });
         table.row([
             Cell::judged(failed.is_empty(), &result),
             excerpt(run, at, 400),
-            claims[0].wording.message.clone().unwrap_or_default().into(),
+            assertions[0].wording.message.clone().unwrap_or_default().into(),
             found.unwrap_or_default().into(),
             Cell::place(place(run, at)),
         ]);
@@ -64,7 +71,7 @@ pub(super) fn asserts(run: &Run) -> Section {
 }
 
 pub(super) fn allows(run: &Run) -> Section {
-    let mut section = Section::new("allows", "Lifted checks");
+    let mut section = Section::new("allows", "Suppressed checks");
     let program = run.program();
     let mut table = Table::new("llll", &["@allow", "On", "Reason", "Place"]);
     for allow in &program.allows.0 {
@@ -83,7 +90,7 @@ pub(super) fn allows(run: &Run) -> Section {
     }
     if !program.allows.0.is_empty() {
         section.text(
-            "Each `@allow` lifts one check for one statement. The results rest on these reasons.",
+            "Each `@allow` suppresses one check for one statement. The results rest on these reasons.",
         );
     }
     section.table(table);
@@ -93,7 +100,9 @@ pub(super) fn allows(run: &Run) -> Section {
 pub(super) fn findings(run: &Run) -> Section {
     let mut section = Section::new("findings", "Findings");
     let mut table = Table::new("llll", &["Severity", "Code", "Message", "Place"]);
-    for finding in run.diagnostics.iter().filter(|finding| finding.code != Code::AssertFailed) {
+    for finding in
+        run.diagnostics.iter().filter(|finding| finding.code != DiagnosticCode::AssertFailed)
+    {
         let (severity, code) = (finding.severity.name().into(), Cell::word(finding.code.name()));
         table.row([
             severity,

@@ -52,7 +52,7 @@ pub(super) fn section(report: &Report) -> Section {
     grounds.row(["Asserts".into(), summary]);
     let count =
         |count: usize| if count == 0 { Cell::faint("none") } else { count.to_string().into() };
-    grounds.row(["Checks lifted by @allow".into(), count(run.program().allows.0.len())]);
+    grounds.row(["Checks suppressed by @allow".into(), count(run.program().allows.0.len())]);
     let warnings = run.diagnostics.iter().filter(|each| each.severity == Severity::Warning);
     grounds.row(["Warnings".into(), count(warnings.count())]);
     let settings = report

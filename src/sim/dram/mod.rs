@@ -24,7 +24,7 @@ pub(crate) use refresh::RefreshPolicy;
 pub(crate) use statistics::Report;
 pub(crate) use traffic::{Pattern, Synthetic};
 
-use super::trace::Reader;
+use crate::formats::trace::Reader;
 use command::Observer;
 use controller::Controller;
 use layout::Layout;

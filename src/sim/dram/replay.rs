@@ -2,7 +2,7 @@
 
 use super::layout::Layout;
 use super::traffic::{Access, Due, Traffic};
-use crate::sim::trace::{Pages, Reader, Time, Transaction};
+use crate::formats::trace::{Pages, Reader, Time, Transaction};
 
 /// In cycles of the device's clock.
 #[derive(Clone, Copy)]

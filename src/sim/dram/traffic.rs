@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 
-use crate::sim::random::{self, Generator};
+use crate::math::random::{self, Generator};
 
 /// When an access wants to enter the controller, in cycles of the device's clock.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -9,7 +9,7 @@ use super::mapping::{Stop, greedy_plan, improve};
 use super::problem::{Design, Steps, Time, Version, is_cheaper};
 use super::redundancy::{Evaluator, Plan};
 use super::schedule::Score;
-use crate::sim::random::{self, Generator};
+use crate::math::random::{self, Generator};
 
 /// The most steps at an effort of 1. Only applications of hundreds of processes use them up.
 pub(super) const STEPS: u64 = 400_000_000;

@@ -8,7 +8,7 @@ use super::failure::NodeFailure;
 use super::problem::{MAX_REEXECUTIONS, Problem, Time, Version};
 use super::redundancy::{Evaluator, Plan};
 use super::schedule::{Job, Lane, Score};
-use crate::sim::random::Generator;
+use crate::math::random::Generator;
 
 /// How many processes of the critical path are tried in one iteration.
 const WIDTH: usize = 8;

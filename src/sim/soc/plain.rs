@@ -2,10 +2,10 @@
 
 use rand::RngExt;
 
-use super::super::random::stream;
 use super::clean::CleanRun;
 use super::cpu::Core;
 use super::fault::{Fault, Judge, Outcome, Site};
+use crate::math::random::stream;
 
 pub(crate) fn outcomes<C: Core>(clean: &CleanRun<C>, faults: &[Fault]) -> Vec<Outcome> {
     let mut machine = clean.machine();

@@ -9,13 +9,13 @@ use std::ops::Range;
 use rand::RngExt;
 use rustc_hash::FxHashMap;
 
-use super::super::random::{Generator, stream};
 use super::bus::Glitch;
 use super::clean::CleanRun;
 use super::cpu::{Core, Cpu, Event, Step};
 use super::fault::{Fault, Site};
 use super::profile::by_word;
 use super::program::overlap;
+use crate::math::random::{Generator, stream};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Target {

@@ -112,7 +112,7 @@ fn a_wide_vote_is_a_binomial_tail() {
     let inputs = events(&mut tree, 600);
     let top = tree.at_least(150, inputs);
     let found = Diagram::new(&tree, top).unwrap().evaluate(&fixed(&[0.1; 600])).top();
-    assert_close(found.yes, crate::sim::probability::binomial_above(149.0, 600.0, 0.1));
+    assert_close(found.yes, crate::math::probability::binomial_above(149.0, 600.0, 0.1));
 }
 
 #[test]
@@ -139,7 +139,7 @@ fn a_wide_vote_under_a_common_cause_needs_few_steps() {
     let found = Diagram::within(&tree, top, 300_000).unwrap().evaluate(&fixed(&[1e-6; 5001])).top();
     assert_close(
         found.yes,
-        1e-6 + (1.0 - 1e-6) * crate::sim::probability::binomial_above(1.0, 5000.0, 1e-6),
+        1e-6 + (1.0 - 1e-6) * crate::math::probability::binomial_above(1.0, 5000.0, 1e-6),
     );
 }
 

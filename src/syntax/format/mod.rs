@@ -8,7 +8,7 @@ mod statement;
 mod tests;
 
 use super::parse;
-use crate::source::{Code, Diagnostic, FileId, Span};
+use crate::source::{Diagnostic, DiagnosticCode, FileId, Span};
 use printer::Printer;
 
 const WIDTH: usize = 100;
@@ -41,7 +41,8 @@ pub(crate) fn format(text: &str) -> Result<String, Vec<Diagnostic>> {
         return Ok(formatted);
     }
     let message = "the new layout would not read the same, so the file stays as it is";
-    let refusal = Diagnostic::new(Code::Syntax, Span::default().at(FileId::ROOT), message);
+    let refusal =
+        Diagnostic::new(DiagnosticCode::Syntax, Span::default().at(FileId::ROOT), message);
     Err(vec![refusal.help("this is a fault of `sncv fmt`; please report it with the file")])
 }
 

@@ -3,7 +3,7 @@
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
-use crate::sim::random::Generator;
+use crate::math::random::Generator;
 
 pub(super) const MAX_COMPONENTS: usize = 32;
 

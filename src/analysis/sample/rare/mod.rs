@@ -12,7 +12,7 @@ mod mixture;
 mod witness;
 
 use self::mixture::{Cloud, Component, MAX_COMPONENTS, dot, log_density};
-use crate::sim::random::Generator;
+use crate::math::random::Generator;
 
 /// The standard deviations that the search tries. The last reaches 1e-100 and beyond.
 const SPREADS: [f64; 6] = [1.0, 2.0, 3.0, 4.5, 7.0, 12.0];

@@ -1,5 +1,5 @@
 use super::*;
-use crate::sim::random::stream;
+use crate::math::random::stream;
 
 /// The upper tail of the standard normal distribution.
 fn tail(z: f64) -> f64 {

@@ -60,9 +60,9 @@ pub(super) fn lower(study: &Study, columns: &[Column], point: &[f64], run: Run) 
     lowering.choices(point);
 
     let targets = run.goals.iter().filter(|goal| goal.target.is_some()).map(|goal| goal.node);
-    let claims = graph.claims.iter().map(|claim| claim.condition.clone());
+    let assertions = graph.assertions.iter().map(|assertion| assertion.condition.clone());
     let mut asked: Vec<_> = targets.collect();
-    for term in columns.iter().filter_map(|column| Some(column.term(&run)?.0)).chain(claims) {
+    for term in columns.iter().filter_map(|column| Some(column.term(&run)?.0)).chain(assertions) {
         asked.extend(slots(&[term]).into_iter().map(|slot| graph.owner(slot)));
     }
     let wanted = upstream(graph, asked);
@@ -292,8 +292,12 @@ impl Lowering<'_> {
     /// Whether every assert holds and every target is met.
     fn verdicts(&mut self) {
         let run = self.run;
-        let mut verdicts: Vec<_> =
-            run.graph.claims.iter().map(|claim| self.number(&claim.condition)).collect();
+        let mut verdicts: Vec<_> = run
+            .graph
+            .assertions
+            .iter()
+            .map(|assertion| self.number(&assertion.condition))
+            .collect();
         for goal in run.goals.iter().filter(|goal| goal.target.is_some()) {
             let node = &run.graph.dag[goal.node];
             let level = self.number(&Term::wire(Slot(node.slots.end - 1)));

@@ -2,7 +2,7 @@
 
 use rand::seq::SliceRandom;
 
-use crate::sim::random;
+use crate::math::random;
 
 pub(super) const IN: usize = 0;
 pub(super) const OUT: usize = 1;

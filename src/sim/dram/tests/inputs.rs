@@ -5,7 +5,7 @@ use rand::seq::IndexedRandom;
 
 use super::super::BUILT_IN;
 use super::*;
-use crate::sim::random;
+use crate::math::random;
 
 #[test]
 fn a_trace_gives_what_the_same_generated_traffic_gives() {

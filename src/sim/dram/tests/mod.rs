@@ -4,7 +4,7 @@ mod inputs;
 mod protocol;
 
 use super::{Channel, Device, PagePolicy, Pattern, RefreshPolicy, Report, Synthetic, Workload};
-use crate::sim::trace::Reader;
+use crate::formats::trace::Reader;
 
 /// One cycle of LPDDR5-6400, in seconds.
 const CYCLE: f64 = 1.25e-9;

@@ -8,7 +8,7 @@ use super::super::BUILT_IN;
 use super::super::command::{Command, Observer};
 use super::checker::{Checker, Standard};
 use super::*;
-use crate::sim::random;
+use crate::math::random;
 
 /// A bank, a row and a column.
 type Cell = (usize, u32, u16);

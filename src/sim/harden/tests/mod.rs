@@ -7,7 +7,7 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use super::*;
-use crate::sim::random;
+use crate::math::random;
 
 const THOROUGH: Effort = Effort { heuristic: 1, proof_steps: 100_000_000 };
 const HEURISTIC: Effort = Effort { heuristic: 1, proof_steps: 0 };

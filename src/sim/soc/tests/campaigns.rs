@@ -2,7 +2,6 @@
 
 use rand::RngExt;
 
-use super::super::super::random::stream;
 use super::super::fault::{Fault, Outcome, Site};
 use super::super::history::History;
 use super::super::injector::Injector;
@@ -10,6 +9,7 @@ use super::super::plan::{Plan, Scope, Target};
 use super::super::{campaign, plain};
 use super::assembler::*;
 use super::*;
+use crate::math::random::stream;
 
 fn scope(target: &str) -> Scope {
     Scope { target: Target::named(target).unwrap(), window: 0.0..1.0, trigger: None }

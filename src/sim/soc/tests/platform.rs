@@ -5,7 +5,6 @@ use std::f64::consts::TAU;
 use rand::RngExt;
 use sha2::{Digest, Sha256};
 
-use super::super::super::random::stream;
 use super::super::bus::Glitch;
 use super::super::fault::Outcome::{self, *};
 use super::super::fault::{Fault, Site};
@@ -13,6 +12,7 @@ use super::super::plan::{Plan, Scope, Target};
 use super::super::{campaign, plain};
 use super::assembler::*;
 use super::*;
+use crate::math::random::stream;
 
 fn output_words(name: &str) -> Vec<i32> {
     let program = workload(name);

@@ -6,11 +6,11 @@ use std::process::Command;
 
 use rand::RngExt;
 
-use super::super::super::random::{Generator, stream};
 use super::super::clean::Output;
 use super::super::cpu::{Core, Trap};
 use super::super::machine::{End, Machine};
 use super::*;
+use crate::math::random::{Generator, stream};
 
 /// Runs a file on both, ours through the fast loop and again step by step.
 fn compare(path: &Path) -> End {

@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use self::layout::{Columns, Layout};
 use super::Tally;
 use super::words::{AVERAGES, NO_EFFECT, TOTALS, key, name};
-use crate::source::table::{Cell, Numeral, Row, Sheet, cell_name, sheets};
+use crate::formats::table::{Cell, Numeral, Row, Sheet, cell_name, sheets};
 
 const MAX_MODES: usize = 100;
 const MAX_RUNS: u64 = 1 << 50;

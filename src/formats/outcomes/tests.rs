@@ -1,9 +1,9 @@
 use rand::RngExt;
 use statrs::distribution::{Beta, ContinuousCDF};
 
-use super::super::random::stream;
 use super::Tally;
 use super::log::{Hints, read};
+use crate::math::random::stream;
 
 #[test]
 fn bounds_are_clopper_pearsons() {

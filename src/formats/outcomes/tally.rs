@@ -3,7 +3,7 @@
 use rand::Rng;
 use rand_distr::{Distribution, Gamma};
 
-use super::super::probability::binomial_above;
+use crate::math::probability::binomial_above;
 
 /// The chance that is left outside each of the two bounds.
 const TAIL: f64 = 0.025;

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::super::words::*;
 use super::{Hints, is_number, is_total, quoted};
-use crate::source::table::{Row, Sheet, column_name};
+use crate::formats::table::{Row, Sheet, column_name};
 
 /// The headings lie within this many rows from the top.
 const TOP: usize = 100;

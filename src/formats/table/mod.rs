@@ -13,7 +13,7 @@ use std::sync::Arc;
 pub(crate) use delimited::rows;
 pub(crate) use numeral::{DecimalMark, Figure, Numeral, narrow};
 
-use super::encoding::decode;
+use crate::source::encoding::decode;
 
 const MAX_ROWS: usize = 500_000;
 const MAX_CELLS: usize = 20_000_000;

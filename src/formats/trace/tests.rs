@@ -6,7 +6,7 @@ use rand::seq::IndexedRandom;
 
 use super::Time::{After, At, Unstated};
 use super::{Pages, Reader, Time, Transaction};
-use crate::sim::random;
+use crate::math::random;
 
 fn read(name: &str, bytes: impl AsRef<[u8]>) -> Result<Vec<Transaction>, String> {
     let mut reader = Reader::new(name.as_ref(), std::io::Cursor::new(bytes.as_ref().to_vec()))?;

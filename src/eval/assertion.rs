@@ -1,47 +1,57 @@
 //! Judges asserts, and says by how much one fails.
 
 use super::{Run, goal};
-use crate::model::{Claim, Findings, NodeKind};
-use crate::source::{Code, Diagnostic};
+use crate::model::{AssertionInstance, Findings, NodeKind};
+use crate::source::{Diagnostic, DiagnosticCode};
 use crate::units::{Quantity, print};
 use crate::value::{Gap, Op, Type, Value, compare, show};
 
 pub(super) fn judge(run: &Run, findings: &mut Findings) {
     let sound = run.is_sound();
-    for claim in &run.graph.claims {
-        let diagnostic = match run.value(&claim.condition) {
+    for assertion in &run.graph.assertions {
+        let diagnostic = match run.value(&assertion.condition) {
             // A flow error makes the numbers wrong; other errors leave gaps.
             Value::Bool(false)
                 if sound
                     || !run.diagnostics.iter().any(|d| {
-                        matches!(d.code, Code::DroppedFlow | Code::DoubleCount | Code::Limit)
+                        matches!(
+                            d.code,
+                            DiagnosticCode::DroppedFlow
+                                | DiagnosticCode::DoubleCount
+                                | DiagnosticCode::Limit
+                        )
                     }) =>
             {
-                failed(run, claim)
+                failed(run, assertion)
             }
-            Value::Gap(Gap::Pending) if sound => goal::not_judged(claim.wording.at, "this assert"),
+            Value::Gap(Gap::Pending) if sound => {
+                goal::not_judged(assertion.wording.at, "this assert")
+            }
             _ => continue,
         };
-        findings.push_as(run.graph.placed(diagnostic, claim.scope), &run.graph.path(claim.scope));
+        findings.push_as(
+            run.graph.placed(diagnostic, assertion.scope),
+            &run.graph.path(assertion.scope),
+        );
     }
 }
 
-fn failed(run: &Run, claim: &Claim) -> Diagnostic {
-    let (wording, reason) = (&claim.wording, comparison(run, claim));
+fn failed(run: &Run, assertion: &AssertionInstance) -> Diagnostic {
+    let (wording, reason) = (&assertion.wording, comparison(run, assertion));
     let message = match (&wording.message, &reason) {
         (Some(message), Some(reason)) => format!("{message}: {reason}"),
         (Some(message), None) => message.clone(),
         (None, Some(reason)) => format!("the assert fails: {reason}"),
         (None, None) => "the assert fails".into(),
     };
-    Diagnostic::new(Code::AssertFailed, wording.at, message)
+    Diagnostic::new(DiagnosticCode::AssertFailed, wording.at, message)
         .label("this is false")
         .help("change the design, or the requirement")
 }
 
 /// The sides of the comparison that makes an assert false, or that is all of a true one.
-pub(crate) fn comparison(run: &Run, claim: &Claim) -> Option<String> {
-    let (condition, holds) = (&claim.condition, run.value(&claim.condition).is_true());
+pub(crate) fn comparison(run: &Run, assertion: &AssertionInstance) -> Option<String> {
+    let (condition, holds) = (&assertion.condition, run.value(&assertion.condition).is_true());
     let mut node = &run.graph.dag[run.graph.owner(condition.slot()?)];
     while let (NodeKind::Op(Op::Select, _), [first, yes, no]) = (&node.kind, &node.inputs[..])
         && !holds
@@ -68,7 +78,7 @@ pub(crate) fn comparison(run: &Run, claim: &Claim) -> Option<String> {
         let [left, right] = [left, right].map(|side| show::for_people(&side, &Type::Any));
         return (left.len() + right.len() < 200).then(|| format!("{left} {relation} {right}"));
     };
-    let written = claim.wording.units.iter().rfind(|unit| unit.dimension() == a.dimension);
+    let written = assertion.wording.units.iter().rfind(|unit| unit.dimension() == a.dimension);
     let unit = written.map_or_else(|| print::fitting_unit(b, false), |unit| (**unit).clone());
     let side = |own: Quantity, other: Quantity| {
         let numeral = print::rounded_clear_of(

@@ -1,6 +1,6 @@
 //! What fault injection tools call their columns and outcomes. The lists hold keys, with spaces between.
 
-use crate::source::table::narrow;
+use crate::formats::table::narrow;
 
 pub(super) struct Words(&'static str);
 

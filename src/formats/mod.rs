@@ -1,0 +1,5 @@
+//! Readers of other programs' files: tables, campaign logs and memory traces.
+
+pub(crate) mod outcomes;
+pub(crate) mod table;
+pub(crate) mod trace;
