@@ -6,7 +6,10 @@ use std::sync::Arc;
 
 pub use crate::cli::main;
 use crate::eval::{Environment, Run};
+pub use crate::formats::table::is_reading_workbook;
 use crate::model::{self, Request};
+#[cfg(unix)]
+pub use crate::process::kill_process_groups;
 use crate::source::{Disk, FileId, SourceFile};
 
 /// Gives the number of statements.

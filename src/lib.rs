@@ -16,6 +16,11 @@
 //! ```
 //!
 //! To give models a new kind of node, implement [`Block`] and pass it to [`Model::register`].
+//!
+//! The library installs no signal handler and no panic hook. This has two effects on a program that
+//! uses it. The command of an `External` block runs in a process group of its own, so a signal that
+//! ends your program does not end that command. And a damaged Excel file can reach your panic hook
+//! before it comes back as an ordinary error.
 
 #![warn(missing_docs)]
 

@@ -64,7 +64,7 @@ impl Block for External {
         let outcome =
             Job { program, arguments, folder: folder(inputs.values), input, timeout }.run();
         let read = |output: Vec<u8>| read_outputs(&output, inputs.value("outputs"), outputs.values);
-        outcome.output.and_then(read).map_err(|fault| {
+        outcome.output.map_err(|error| error.to_string()).and_then(read).map_err(|fault| {
             let error = BlockError::new(format!("`{program}` {fault}")).at(["command"]);
             match &*outcome.errors {
                 "" => error.help("it wrote nothing to its standard error"),

@@ -1,4 +1,5 @@
-//! Runs another program to its end, without a shell, and leaves none of its processes behind.
+//! Child processes. A [`Job`] runs another program to its end, without a shell, and leaves none of
+//! its processes behind.
 
 #[cfg(unix)]
 mod group;
@@ -13,12 +14,22 @@ use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::{Duration, Instant};
 
+#[cfg(unix)]
+pub use group::kill_process_groups;
+
 const MAX_OUTPUT: usize = 16 << 20;
 /// How much of the end of the standard error is kept.
 const MAX_ERRORS: usize = 4 << 10;
 /// How long the pipes may stay open after the program has gone.
 const LINGER: Duration = Duration::from_secs(2);
 
+/// The pause between two looks at a program is a share of its age, within these limits. So a short
+/// run is noticed soon, and a long one costs little.
+const POLLS_PER_AGE: u32 = 16;
+const SHORTEST_POLL: Duration = Duration::from_micros(200);
+const LONGEST_POLL: Duration = Duration::from_millis(20);
+
+/// A program to run in `folder`, with `input` on its standard input.
 pub(crate) struct Job<'a> {
     pub(crate) program: &'a str,
     pub(crate) arguments: &'a [String],
@@ -27,46 +38,57 @@ pub(crate) struct Job<'a> {
     pub(crate) timeout: Duration,
 }
 
-pub(crate) struct Outcome {
-    /// The standard output, or what the program did wrong, as in "it …".
-    pub(crate) output: Result<Vec<u8>, String>,
+/// What a program has left when it is gone.
+pub(crate) struct Finished {
+    /// The standard output, or what the program did wrong.
+    pub(crate) output: Result<Vec<u8>, ProcessError>,
     /// The end of the standard error, safe to print.
     pub(crate) errors: String,
 }
 
+/// Why a program gave no output. The message continues a sentence that starts with its name.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum ProcessError {
+    #[error("could not be started: {0}")]
+    NotStarted(io::Error),
+    #[error("wrote more than {} MiB", MAX_OUTPUT >> 20)]
+    TooMuchOutput,
+    #[error("failed ({0})")]
+    Failed(ExitStatus),
+    #[error("was stopped at its `timeout` of {} s", .0.as_secs_f64())]
+    TimedOut(Duration),
+    #[error("could not be waited for: {0}")]
+    WaitFailed(io::Error),
+}
+
 impl Job<'_> {
-    pub(crate) fn run(self) -> Outcome {
+    pub(crate) fn run(self) -> Finished {
         let mut running = match self.start() {
             Ok(running) => running,
             Err(error) => {
-                return Outcome {
-                    output: Err(format!("could not be started: {error}")),
-                    errors: "".into(),
-                };
+                let output = Err(ProcessError::NotStarted(error));
+                return Finished { output, errors: String::new() };
             }
         };
-        let pipes =
-            (running.child.stdin.take(), running.child.stdout.take(), running.child.stderr.take());
-        let (Some(mut stdin), Some(stdout), Some(stderr)) = pipes else {
-            unreachable!("all three are piped")
-        };
+        let mut stdin = running.child.stdin.take().expect("it is piped");
+        let stdout = running.child.stdout.take().expect("it is piped");
+        let stderr = running.child.stderr.take().expect("it is piped");
         // A program need not read its input.
         thread::spawn(move || stdin.write_all(&self.input).ok());
-        let (output, errors) =
-            (Capture::start(stdout, MAX_OUTPUT), Capture::start(stderr, MAX_ERRORS));
+        let output = Capture::start(stdout, MAX_OUTPUT);
+        let errors = Capture::start(stderr, MAX_ERRORS);
         let status = running.wait(self.timeout, || output.tail.lock().is_ok_and(|tail| tail.cut));
         drop(running);
-        let (output, errors) = (output.finish(), errors.finish());
+
+        let output = output.finish();
         let output = match status {
-            _ if output.cut => Err(format!("wrote more than {} MiB", MAX_OUTPUT >> 20)),
+            _ if output.cut => Err(ProcessError::TooMuchOutput),
             Ok(Some(status)) if status.success() => Ok(output.bytes),
-            Ok(Some(status)) => Err(format!("failed ({status})")),
-            Ok(None) => {
-                Err(format!("was stopped at its `timeout` of {} s", self.timeout.as_secs_f64()))
-            }
-            Err(error) => Err(format!("could not be waited for: {error}")),
+            Ok(Some(status)) => Err(ProcessError::Failed(status)),
+            Ok(None) => Err(ProcessError::TimedOut(self.timeout)),
+            Err(error) => Err(ProcessError::WaitFailed(error)),
         };
-        Outcome { output, errors: errors.printable() }
+        Finished { output, errors: errors.finish().printable() }
     }
 
     fn start(&self) -> io::Result<Running> {
@@ -92,7 +114,7 @@ struct Running {
 }
 
 impl Running {
-    /// `None` if the program is still running.
+    /// Waits for the program's exit status. Gives `None` if it still runs at the timeout.
     fn wait(
         &mut self,
         timeout: Duration,
@@ -104,9 +126,7 @@ impl Running {
             if status.is_some() || start.elapsed() >= timeout || give_up() {
                 return Ok(status);
             }
-            thread::sleep(
-                (start.elapsed() / 16).clamp(Duration::from_micros(200), Duration::from_millis(20)),
-            );
+            thread::sleep((start.elapsed() / POLLS_PER_AGE).clamp(SHORTEST_POLL, LONGEST_POLL));
         }
     }
 }
@@ -119,6 +139,7 @@ impl Drop for Running {
     }
 }
 
+/// The last bytes that came through a pipe, and whether earlier ones were dropped.
 #[derive(Default)]
 struct Tail {
     bytes: Vec<u8>,
@@ -143,7 +164,8 @@ struct Capture {
 
 impl Capture {
     fn start(mut pipe: impl Read + Send + 'static, keep: usize) -> Self {
-        let (tail, (open, closed)) = (Arc::<Mutex<Tail>>::default(), mpsc::channel());
+        let tail = Arc::<Mutex<Tail>>::default();
+        let (open, closed) = mpsc::channel();
         let shared = Arc::clone(&tail);
         thread::spawn(move || {
             let mut buffer = vec![0; 1 << 16];

@@ -1,15 +1,15 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use super::{Job, Outcome};
+use super::{Finished, Job, ProcessError};
 
-fn run(command: &[&str], folder: &Path, input: &[u8], seconds: u64) -> Outcome {
+fn run(command: &[&str], folder: &Path, input: &[u8], seconds: u64) -> Finished {
     let arguments: Vec<_> = command[1..].iter().map(ToString::to_string).collect();
     let timeout = Duration::from_secs(seconds);
     Job { program: command[0], arguments: &arguments, folder, input: input.into(), timeout }.run()
 }
 
-fn script(text: &str, seconds: u64) -> Outcome {
+fn script(text: &str, seconds: u64) -> Finished {
     run(&["sh", "-c", text], Path::new(""), b"", seconds)
 }
 
@@ -29,8 +29,8 @@ fn ends(process: &str) -> bool {
 #[test]
 fn input_and_output_larger_than_a_pipe_pass_through() {
     let input = vec![b'x'; 1 << 20];
-    assert!(run(&["cat"], Path::new("."), &input, 60).output == Ok(input.clone()));
-    assert_eq!(run(&["true"], Path::new("."), &input, 60).output, Ok(vec![]));
+    assert!(run(&["cat"], Path::new("."), &input, 60).output.unwrap() == input);
+    assert_eq!(run(&["true"], Path::new("."), &input, 60).output.unwrap(), b"");
 }
 
 #[test]
@@ -45,13 +45,13 @@ fn paths_start_in_the_folder() {
     std::fs::write(folder.path().join("script"), "echo here").unwrap();
     assert_eq!(run(&["./sh", "script"], folder.path(), b"", 60).output.unwrap(), b"here\n");
     let missing = run(&["./absent"], folder.path(), b"", 60).output.unwrap_err();
-    assert!(missing.starts_with("could not be started"), "{missing}");
+    assert!(matches!(missing, ProcessError::NotStarted(_)), "{missing}");
 }
 
 #[test]
 fn a_failure_keeps_the_end_of_the_standard_error() {
     let outcome = script(r"seq 100000 >&2; printf '\033[2Jno licence\n' >&2; exit 3", 60);
-    assert_eq!(outcome.output.unwrap_err(), "failed (exit status: 3)");
+    assert!(matches!(outcome.output, Err(ProcessError::Failed(exit)) if exit.code() == Some(3)));
     assert!(outcome.errors.starts_with('…') && outcome.errors.len() < 5000);
     assert!(outcome.errors.ends_with("100000\n\u{FFFD}[2Jno licence"));
 }
@@ -59,7 +59,7 @@ fn a_failure_keeps_the_end_of_the_standard_error() {
 #[test]
 fn a_timeout_ends_the_children_too() {
     let outcome = script("sleep 600 & echo $! >&2; wait", 2);
-    assert_eq!(outcome.output.unwrap_err(), "was stopped at its `timeout` of 2 s");
+    assert!(matches!(outcome.output, Err(ProcessError::TimedOut(after)) if after.as_secs() == 2));
     assert!(ends(&outcome.errors));
 }
 
@@ -72,5 +72,5 @@ fn a_success_ends_the_children_too() {
 
 #[test]
 fn endless_output_is_stopped() {
-    assert_eq!(script("yes", 600).output.unwrap_err(), "wrote more than 16 MiB");
+    assert!(matches!(script("yes", 600).output, Err(ProcessError::TooMuchOutput)));
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::{Cursor, Read};
 use std::panic;
-use std::sync::{Arc, Once};
+use std::sync::Arc;
 
 use calamine::{
     Data, DataRef, Dimensions, Reader, SheetType, SheetVisible, Xls, XlsError, Xlsx, XlsxError,
@@ -73,21 +73,19 @@ fn cell(data: &Data) -> Cell {
     }
 }
 
-/// `calamine` panics on some damaged files. That is the file's fault, and is reported as such.
+thread_local!(static IS_READING: std::cell::Cell<bool> = const { std::cell::Cell::new(false) });
+
+/// Whether a panic on this thread would be caught and reported as a damaged workbook. A panic hook
+/// can ask this, and stay quiet.
+pub fn is_reading_workbook() -> bool {
+    IS_READING.get()
+}
+
+/// Turns a panic of `read` into an error, because `calamine` panics on some damaged files.
 pub(super) fn guarded<T>(read: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
-    thread_local!(static READING: std::cell::Cell<bool> = const { std::cell::Cell::new(false) });
-    static HOOK: Once = Once::new();
-    HOOK.call_once(|| {
-        let usual = panic::take_hook();
-        panic::set_hook(Box::new(move |panic| {
-            if !READING.get() {
-                usual(panic);
-            }
-        }));
-    });
-    READING.set(true);
+    IS_READING.set(true);
     let result = panic::catch_unwind(panic::AssertUnwindSafe(read));
-    READING.set(false);
+    IS_READING.set(false);
     result.unwrap_or_else(|_| Err(damaged("a record is cut short")))
 }
 

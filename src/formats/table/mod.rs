@@ -11,6 +11,7 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 pub(crate) use delimited::rows;
+pub use excel::is_reading_workbook;
 pub(crate) use numeral::{DecimalMark, Figure, Numeral, narrow};
 
 use crate::source::encoding::decode;
