@@ -3,6 +3,9 @@
 //! `SNCV_PEER` may name a program that simulates the Ramulator 2 trace in its one argument. Each of
 //! its runs then follows one of ours on the same file.
 
+#[path = "common/cpu.rs"]
+mod cpu;
+
 use std::fmt::Write;
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -14,25 +17,11 @@ const REQUESTS: u64 = 1_000_000;
 const ACCESSES: u64 = 1 << 26;
 const TURNS: usize = 5;
 
-/// The CPU seconds of all child processes so far.
-fn used() -> f64 {
-    // SAFETY: `rusage` is plain numbers, and `getrusage` only fills it.
-    let usage = unsafe {
-        let mut usage: libc::rusage = std::mem::zeroed();
-        libc::getrusage(libc::RUSAGE_CHILDREN, &mut usage);
-        usage
-    };
-    [usage.ru_utime, usage.ru_stime]
-        .iter()
-        .map(|time| time.tv_sec as f64 + time.tv_usec as f64 / 1e6)
-        .sum()
-}
-
 /// Requests a CPU second.
 fn speed(command: &mut Command) -> f64 {
-    let before = used();
+    let before = cpu::seconds(cpu::Of::Children);
     assert!(command.stdout(Stdio::null()).status().unwrap().success(), "{command:?} failed");
-    REQUESTS as f64 / (used() - before)
+    REQUESTS as f64 / (cpu::seconds(cpu::Of::Children) - before)
 }
 
 fn median(mut speeds: Vec<f64>) -> Option<f64> {

@@ -1,5 +1,8 @@
 //! From a keystroke to its diagnostics, against `sncv check` of the same file: `cargo bench --bench lsp`.
 
+#[path = "common/cpu.rs"]
+mod cpu;
+
 use std::io::BufReader;
 use std::process::{Command, Stdio};
 use std::time::Instant;
@@ -41,14 +44,7 @@ fn milliseconds(work: impl FnOnce()) -> f64 {
 
 /// The CPU milliseconds of the child processes that have ended.
 fn children_cpu() -> f64 {
-    // SAFETY: `rusage` is plain numbers, and `getrusage` only fills it.
-    let usage = unsafe {
-        let mut usage: libc::rusage = std::mem::zeroed();
-        libc::getrusage(libc::RUSAGE_CHILDREN, &mut usage);
-        usage
-    };
-    let milliseconds = |time: libc::timeval| time.tv_sec as f64 * 1e3 + time.tv_usec as f64 / 1e3;
-    milliseconds(usage.ru_utime) + milliseconds(usage.ru_stime)
+    cpu::seconds(cpu::Of::Children) * 1e3
 }
 
 /// The least and the median.

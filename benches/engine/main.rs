@@ -1,5 +1,8 @@
 //! Parsing, checking and evaluating, each by itself. `-- --scaling` instead measures whole commands.
 
+#[cfg(unix)]
+#[path = "../common/cpu.rs"]
+mod cpu;
 mod models;
 #[cfg(unix)]
 mod scaling;

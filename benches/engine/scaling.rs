@@ -4,29 +4,33 @@
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use crate::models;
+use crate::{cpu, models};
 
-/// Seconds and bytes: the mean and the most of `runs`.
+/// The mean CPU seconds of `runs`, and the highest peak of memory in bytes.
 fn cost(program: &str, arguments: &[&str], runs: usize) -> (f64, f64) {
-    let run = |_| {
-        #[expect(clippy::zombie_processes, reason = "wait4 reaps it")]
-        let child = Command::new(program)
-            .args(arguments)
-            .stdout(Stdio::null())
-            .stderr(Stdio::null())
-            .spawn()
-            .unwrap();
-        // SAFETY: both pointers are to live values, and all zeros is a valid `rusage`.
-        let (status, usage) = unsafe {
-            let (mut status, mut usage) = (0, std::mem::zeroed::<libc::rusage>());
-            libc::wait4(child.id() as i32, &mut status, 0, &mut usage);
-            (status, usage)
-        };
-        assert_eq!(status, 0, "{program} {arguments:?}");
-        let seconds = |time: libc::timeval| time.tv_sec as f64 + time.tv_usec as f64 * 1e-6;
-        (seconds(usage.ru_utime) + seconds(usage.ru_stime), usage.ru_maxrss as f64 * 1024.0)
+    let start = cpu::seconds(cpu::Of::Children);
+    let mut peak = 0.0_f64;
+    for _ in 0..runs {
+        peak = peak.max(run_for_peak_memory(program, arguments));
+    }
+    ((cpu::seconds(cpu::Of::Children) - start) / runs as f64, peak)
+}
+
+#[expect(unsafe_code, reason = "only wait4 tells the peak memory of one child")]
+fn run_for_peak_memory(program: &str, arguments: &[&str]) -> f64 {
+    let mut command = Command::new(program);
+    command.args(arguments).stdout(Stdio::null()).stderr(Stdio::null());
+    #[expect(clippy::zombie_processes, reason = "wait4 reaps it")]
+    let child = command.spawn().unwrap();
+    let mut status = 0;
+    // SAFETY: both pointers are to live values, and all zeros is a valid `rusage`.
+    let usage = unsafe {
+        let mut usage: libc::rusage = std::mem::zeroed();
+        libc::wait4(child.id() as i32, &mut status, 0, &mut usage);
+        usage
     };
-    (0..runs).map(run).fold((0.0, 0.0), |all, one| (all.0 + one.0 / runs as f64, one.1.max(all.1)))
+    assert_eq!(status, 0, "{program} {arguments:?}");
+    usage.ru_maxrss as f64 * 1024.0
 }
 
 fn sncv(command: &str, model: &Path, runs: usize) -> (f64, f64) {

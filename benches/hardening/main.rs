@@ -3,6 +3,8 @@
 //! `cargo bench --bench hardening -- [acceptance] [gap] [time] [--plot FILE.svg]`
 
 mod application;
+#[path = "../common/cpu.rs"]
+mod cpu;
 mod plot;
 
 use application::{Application, Technology};
@@ -23,16 +25,9 @@ struct Answer {
     seconds: f64,
 }
 
-fn cpu_seconds() -> f64 {
-    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
-    // SAFETY: `time` is valid for the call to write to.
-    unsafe { libc::clock_gettime(libc::CLOCK_PROCESS_CPUTIME_ID, &mut time) };
-    time.tv_sec as f64 + time.tv_nsec as f64 * 1e-9
-}
-
 fn solve(application: &Application, technology: Technology, arguments: &str) -> Answer {
     let model = sncv::Model::from_text(application.model(technology, arguments));
-    let start = cpu_seconds();
+    let start = cpu::seconds(cpu::Of::Process);
     let results = model.evaluate().unwrap();
     let is = |output| results.text(output).unwrap() == "true";
     Answer {
@@ -42,7 +37,7 @@ fn solve(application: &Application, technology: Technology, arguments: &str) -> 
             f64::INFINITY
         },
         is_proved: is("design.optimal"),
-        seconds: cpu_seconds() - start,
+        seconds: cpu::seconds(cpu::Of::Process) - start,
     }
 }
 

@@ -2,6 +2,9 @@
 //!
 //! The simulator is private to the library, so its files are compiled in here.
 
+#[path = "../common/cpu.rs"]
+mod cpu;
+
 #[path = "../../src/math"]
 mod math {
     pub(crate) mod random;
@@ -24,6 +27,7 @@ mod soc {
     pub(crate) mod rv32;
 }
 
+#[cfg(unix)]
 use std::os::unix::fs::PermissionsExt;
 use std::process::{Command, Stdio};
 use std::time::Instant;
@@ -49,22 +53,9 @@ fn clean(program: &Program) -> CleanRun<'_, Rv32> {
 
 /// The CPU seconds of `work`, with those of its child processes.
 fn timed<T>(work: impl FnOnce() -> T) -> (f64, T) {
-    let used = |who| {
-        // SAFETY: `rusage` is plain numbers, and `getrusage` only fills it.
-        let usage = unsafe {
-            let mut usage: libc::rusage = std::mem::zeroed();
-            libc::getrusage(who, &mut usage);
-            usage
-        };
-        [usage.ru_utime, usage.ru_stime]
-            .iter()
-            .map(|time| time.tv_sec as f64 + time.tv_usec as f64 / 1e6)
-            .sum::<f64>()
-    };
-    let now = || used(libc::RUSAGE_SELF) + used(libc::RUSAGE_CHILDREN);
-    let start = now();
+    let start = cpu::seconds(cpu::Of::Both);
     let result = work();
-    (now() - start, result)
+    (cpu::seconds(cpu::Of::Both) - start, result)
 }
 
 /// The whole campaign, from the ELF file to the outcomes.
@@ -96,6 +87,7 @@ fn core(name: &str) {
     let qemu = |bytes: &[u8]| {
         let path = folder.path().join(name);
         std::fs::write(&path, bytes).unwrap();
+        #[cfg(unix)]
         std::fs::set_permissions(&path, std::fs::Permissions::from_mode(0o700)).unwrap();
         let (seconds, status) =
             timed(|| Command::new("qemu-riscv32").arg(&path).stdout(Stdio::null()).status());

@@ -1,6 +1,8 @@
 //! A sweep of the LPDDR5 model beside the same formulas written out by hand.
 
 mod by_hand;
+#[path = "../common/cpu.rs"]
+mod cpu;
 
 use std::hint::black_box;
 use std::io::Write;
@@ -16,18 +18,17 @@ const CSV_POINTS: usize = 1 << 18;
 
 /// Nanoseconds a point, of the process's CPU time and on the clock, each the best of many tries.
 fn time(points: usize, mut work: impl FnMut()) -> (f64, f64) {
-    let cpu = || {
-        let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
-        // SAFETY: it only writes `time`.
-        unsafe { libc::clock_gettime(libc::CLOCK_PROCESS_CPUTIME_ID, &mut time) };
-        time.tv_sec as f64 * 1e9 + time.tv_nsec as f64
-    };
-    (0..15).fold((f64::MAX, f64::MAX), |best, _| {
-        let (before, began) = (cpu(), Instant::now());
+    const TRIES: usize = 15;
+    let mut best_cpu = f64::MAX;
+    let mut best_wall = f64::MAX;
+    for _ in 0..TRIES {
+        let cpu_before = cpu::seconds(cpu::Of::Process);
+        let began = Instant::now();
         work();
-        let (cpu, clock) = (cpu() - before, began.elapsed().as_nanos() as f64);
-        (best.0.min(cpu / points as f64), best.1.min(clock / points as f64))
-    })
+        best_cpu = best_cpu.min(cpu::seconds(cpu::Of::Process) - cpu_before);
+        best_wall = best_wall.min(began.elapsed().as_secs_f64());
+    }
+    (best_cpu * 1e9 / points as f64, best_wall * 1e9 / points as f64)
 }
 
 fn by_hand(points: usize, mut see: impl FnMut(f64, f64, &[[f64; BLOCK]; 6])) {

@@ -56,6 +56,7 @@ mod nameless {
         draft.ok().filter(|_| Path::new("/proc/self/fd").is_dir())
     }
 
+    #[allow(unsafe_code, reason = "the standard library has no linkat")]
     pub fn link(draft: &File, name: &Path) -> io::Result<()> {
         let from = CString::new(format!("/proc/self/fd/{}", draft.as_raw_fd()))?;
         let to = CString::new(name.as_os_str().as_bytes())?;

@@ -1,5 +1,6 @@
 //! A file is written whole or not at all.
 #![cfg(target_os = "linux")]
+#![allow(unsafe_code, reason = "signals and limits have no safe interface")]
 
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::CommandExt;

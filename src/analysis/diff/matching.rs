@@ -109,7 +109,8 @@ impl<'a> Matching<'a> {
     }
 
     pub fn new_identity(&self, id: DefId) -> u64 {
-        self.old_defs[id.0 as usize].map_or(u64::from(id.0) | 1 << 32, |old| self.old_identity(old))
+        self.old_defs[id.0 as usize]
+            .map_or(u64::from(id.0) | (1 << 32), |old| self.old_identity(old))
     }
 
     pub fn read_old<T>(&self, named: bool, read: impl FnOnce(&mut Reader) -> T) -> T {

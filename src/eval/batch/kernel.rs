@@ -124,6 +124,7 @@ impl Machine {
     }
 
     /// No extension fuses or reorders operations, so all give the same bits.
+    #[allow(unsafe_code, reason = "a function with target features is unsafe to call")]
     fn dispatch(&mut self, strip: Strip) {
         #[cfg(target_arch = "x86_64")]
         {

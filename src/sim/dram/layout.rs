@@ -66,7 +66,7 @@ impl Layout {
         let bank = (access >> self.group_bits) & ((1 << self.bank_bits) - 1);
         let in_bank = access >> (self.group_bits + self.bank_bits);
         Place {
-            bank: (group << self.bank_bits | bank) as usize,
+            bank: ((group << self.bank_bits) | bank) as usize,
             row: (in_bank / u64::from(self.data_columns)) as u32,
             column: (in_bank % u64::from(self.data_columns)) as u16,
         }

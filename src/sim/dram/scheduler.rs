@@ -70,7 +70,7 @@ impl Scheduler {
         let bit = 1 << index;
         self.bidding &= !bit;
         self.announce_bids &= !bit;
-        self.unused_rows = self.unused_rows & !bit | u64::from(bank.just_opened) << index;
+        self.unused_rows = self.unused_rows & !bit | (u64::from(bank.just_opened) << index);
         self.column_bids = self.column_bids.map(|banks| banks & !bit);
         let Some(access) = bank.next() else { return };
         let limits = timeline.bank(index);
@@ -86,8 +86,11 @@ impl Scheduler {
         self.bidding |= bit;
         self.announce_bids |= u64::from(gate == Gate::ANNOUNCE) << index;
         let lag = if gate == Gate::ANNOUNCE { self.announce_lag } else { 0 };
-        self.bids[index] =
-            Bid { ready, rank: lag << WAIT_SHIFT | access.age << BANK_BITS | index as u64, gate };
+        self.bids[index] = Bid {
+            ready,
+            rank: (lag << WAIT_SHIFT) | (access.age << BANK_BITS) | index as u64,
+            gate,
+        };
     }
 
     /// Notes an ACT-1, or with `None` its ACT-2.

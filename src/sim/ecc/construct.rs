@@ -62,7 +62,7 @@ impl Construction {
 fn of_weight(weight: usize, rows: usize) -> impl Iterator<Item = u64> {
     let next = |&column: &u128| {
         let carried = column + (1 << column.trailing_zeros());
-        Some(carried | (column ^ carried) >> (2 + column.trailing_zeros()))
+        Some(carried | ((column ^ carried) >> (2 + column.trailing_zeros())))
     };
     std::iter::successors(Some((1_u128 << weight) - 1), next)
         .take_while(move |column| column >> rows == 0)
@@ -71,12 +71,12 @@ fn of_weight(weight: usize, rows: usize) -> impl Iterator<Item = u64> {
 
 /// Moves ones from the fullest row to the emptiest until they differ by one at most.
 fn balance(mut columns: BTreeSet<u64>, rows: usize) -> Vec<u64> {
-    let ones = |row: usize| columns.iter().filter(|&column| column >> row & 1 == 1).count();
+    let ones = |row: usize| columns.iter().filter(|&column| (column >> row) & 1 == 1).count();
     let mut loads: Vec<(usize, usize)> = (0..rows).map(|row| (ones(row), row)).collect();
     loop {
         loads.sort_unstable();
         let ((least, empty), (most, full)) = (loads[0], loads[rows - 1]);
-        let swap = 1 << empty | 1 << full;
+        let swap = (1 << empty) | (1 << full);
         // More columns have only the full row than only the empty one, so one of them can move.
         let movable =
             |&&column: &&u64| column & swap == 1 << full && !columns.contains(&(column ^ swap));

@@ -9,7 +9,7 @@ fn decode_each(columns: &[u64], flips: u32) -> Outcomes {
     for error in (0..1_u32 << columns.len()).filter(|error| error.count_ones() == flips) {
         let bits = || 0..columns.len();
         let syndrome =
-            bits().filter(|bit| error >> bit & 1 == 1).fold(0, |s, bit| s ^ columns[bit]);
+            bits().filter(|bit| (error >> bit) & 1 == 1).fold(0, |s, bit| s ^ columns[bit]);
         let matches: Vec<usize> = bits().filter(|&bit| columns[bit] == syndrome).collect();
         *match matches[..] {
             _ if syndrome == 0 => &mut counts.undetected,
@@ -65,7 +65,7 @@ fn every_construction_keeps_its_promise() {
             if construction == Hsiao {
                 assert_eq!(double.detected, double.total());
                 let ones =
-                    |row| code.columns.iter().filter(|&column| column >> row & 1 == 1).count();
+                    |row| code.columns.iter().filter(|&column| (column >> row) & 1 == 1).count();
                 let loads: Vec<usize> = (0..code.bits() - data).map(ones).collect();
                 assert!(loads.iter().max().unwrap() - loads.iter().min().unwrap() <= 1);
             }

@@ -101,7 +101,7 @@ impl<'a, C: Core> Injector<'a, C> {
                 if cpu.pc == checkpoint.cpu.pc
                     && (judge.differs || judge.written == checkpoint.written)
                     && C::REGISTERS.into_iter().all(|x| {
-                        live >> x & 1 == 0 || cpu.registers[x] == checkpoint.cpu.registers[x]
+                        (live >> x) & 1 == 0 || cpu.registers[x] == checkpoint.cpu.registers[x]
                     })
                 {
                     match self.compare(at) {

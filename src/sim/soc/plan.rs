@@ -231,8 +231,8 @@ impl StackGuard {
 
     #[inline]
     fn see<C: Core>(&mut self, step: &Step, cpu: &Cpu) {
-        if self.watching && step.writes >> C::STACK_POINTER & 1 != 0 {
-            self.watching = step.reads >> C::STACK_POINTER & 1 != 0;
+        if self.watching && (step.writes >> C::STACK_POINTER) & 1 != 0 {
+            self.watching = (step.reads >> C::STACK_POINTER) & 1 != 0;
             if self.watching {
                 self.overflow = self
                     .overflow

@@ -86,8 +86,8 @@ impl Profile {
 
     pub(crate) fn next_use_of_register(&self, number: usize, checkpoint: usize) -> Option<Use> {
         let interval = (checkpoint..self.registers.len())
-            .find(|&at| self.registers[at].used >> number & 1 != 0)?;
-        Some(Use { interval, read: self.registers[interval].read_first >> number & 1 != 0 })
+            .find(|&at| (self.registers[at].used >> number) & 1 != 0)?;
+        Some(Use { interval, read: (self.registers[interval].read_first >> number) & 1 != 0 })
     }
 }
 

@@ -38,8 +38,8 @@ impl Node {
 }
 
 fn mix(a: Edge, b: Edge) -> usize {
-    let product = (u64::from(a.0) << 32 | u64::from(b.0)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-    ((product ^ product >> 29).wrapping_mul(0xBF58_476D_1CE4_E5B9) >> 32) as usize
+    let product = ((u64::from(a.0) << 32) | u64::from(b.0)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    ((product ^ (product >> 29)).wrapping_mul(0xBF58_476D_1CE4_E5B9) >> 32) as usize
 }
 
 /// Holds each node once. Children come before their parents, and nothing is freed.

@@ -21,7 +21,9 @@ fn random_tree(random: &mut ChaCha8Rng, count: usize, negation: bool) -> (Tree, 
     let mut tree = Tree::new();
     let states = 0..1_usize << count;
     let mut pool: Vec<(Edge, Vec<bool>)> = (0..count)
-        .map(|event| (tree.event(), states.clone().map(|state| state >> event & 1 == 1).collect()))
+        .map(|event| {
+            (tree.event(), states.clone().map(|state| (state >> event) & 1 == 1).collect())
+        })
         .collect();
     for _ in 0..random.random_range(1..12) {
         let (kind, width) =
@@ -68,7 +70,7 @@ fn random_trees_agree_with_brute_force() {
         let p: Vec<f64> =
             (0..count).map(|_| 10_f64.powf(-random.random_range(0.01..decades))).collect();
         let weight = |state: usize| -> f64 {
-            (0..count).map(|e| if state >> e & 1 == 1 { p[e] } else { 1.0 - p[e] }).product()
+            (0..count).map(|e| if (state >> e) & 1 == 1 { p[e] } else { 1.0 - p[e] }).product()
         };
         let total = |keep: &dyn Fn(usize) -> bool| -> f64 {
             (0..truth.len()).filter(|&s| keep(s)).map(weight).sum()
@@ -93,7 +95,7 @@ fn random_trees_agree_with_brute_force() {
 
         let minimal = |&s: &usize| truth[s] && (0..s).all(|t| t & s != t || !truth[t]);
         let product =
-            |s: usize| -> f64 { (0..count).filter(|e| s >> e & 1 == 1).map(|e| p[e]).product() };
+            |s: usize| -> f64 { (0..count).filter(|e| (s >> e) & 1 == 1).map(|e| p[e]).product() };
         let mut expected: Vec<usize> = (0..truth.len()).filter(minimal).collect();
         expected.sort_by(|&a, &b| product(b).total_cmp(&product(a)));
         let sets = result.cut_sets(5).unwrap();

@@ -129,7 +129,7 @@ impl Checker {
             Command::Precharge { bank } => (Pre, vec![bank]),
             Command::PrechargeAll => (PreAll, all),
             Command::RefreshBanks { banks } => {
-                (RefBank, (0..64).filter(|bank| banks >> bank & 1 == 1).collect())
+                (RefBank, (0..64).filter(|bank| (banks >> bank) & 1 == 1).collect())
             }
             Command::RefreshAll => (RefAll, all),
         };

@@ -50,7 +50,7 @@ pub(super) fn sign_extend(value: u32, width: u32) -> u32 {
 pub(super) fn fetch(pc: u32, half: impl Fn(u32) -> Result<u16, Trap>) -> Result<Op, Trap> {
     let low = u32::from(half(pc)?);
     let (op, word, length) = if low & 3 == 3 {
-        let word = low | u32::from(half(pc.wrapping_add(2))?) << 16;
+        let word = low | (u32::from(half(pc.wrapping_add(2))?) << 16);
         (decode(word, pc), word, 4)
     } else {
         (compressed::decode(low, pc), low, 2)
@@ -70,23 +70,27 @@ fn decode(word: u32, pc: u32) -> Option<Op> {
         0x37 => Op::new(Addi, rd, 0, 0, word & !0xfff),
         0x17 => Op::new(Addi, rd, 0, 0, pc.wrapping_add(word & !0xfff)),
         0x6f => {
-            let offset = field(31, 31) << 20
-                | field(19, 12) << 12
-                | field(20, 20) << 11
-                | field(30, 21) << 1;
+            let offset = (field(31, 31) << 20)
+                | (field(19, 12) << 12)
+                | (field(20, 20) << 11)
+                | (field(30, 21) << 1);
             Op::new(Jal, rd, 0, 0, pc.wrapping_add(sign_extend(offset, 21)))
         }
         0x67 if funct3 == 0 => Op::new(Jalr, rd, rs1, 0, immediate),
         0x63 => {
-            let offset =
-                field(31, 31) << 12 | field(7, 7) << 11 | field(30, 25) << 5 | field(11, 8) << 1;
+            let offset = (field(31, 31) << 12)
+                | (field(7, 7) << 11)
+                | (field(30, 25) << 5)
+                | (field(11, 8) << 1);
             let kind = pick([Beq, Bne, Illegal, Illegal, Blt, Bge, Bltu, Bgeu])?;
             Op::new(kind, 0, rs1, rs2, pc.wrapping_add(sign_extend(offset, 13)))
         }
         0x03 => {
             Op::new(pick([Lb, Lh, Lw, Illegal, Lbu, Lhu, Illegal, Illegal])?, rd, rs1, 0, immediate)
         }
-        0x23 => Op::new(*[Sb, Sh, Sw].get(funct3)?, 0, rs1, rs2, sign_extend(funct7 << 5 | rd, 12)),
+        0x23 => {
+            Op::new(*[Sb, Sh, Sw].get(funct3)?, 0, rs1, rs2, sign_extend((funct7 << 5) | rd, 12))
+        }
         0x13 => match (funct3, funct7) {
             (1, 0) => Op::new(Slli, rd, rs1, 0, rs2),
             (5, 0) => Op::new(Srli, rd, rs1, 0, rs2),

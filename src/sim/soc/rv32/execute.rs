@@ -10,7 +10,7 @@ const A2: usize = 12;
 const A7: usize = 17;
 
 /// The registers that a system call may read.
-pub(super) const CALL_READS: u64 = 1 << A0 | 1 << A1 | 1 << A2 | 1 << A7;
+pub(super) const CALL_READS: u64 = (1 << A0) | (1 << A1) | (1 << A2) | (1 << A7);
 
 /// Where the program goes on.
 pub(super) enum Flow {

@@ -27,7 +27,7 @@ struct Stop(u64);
 impl Stop {
     #[inline(always)]
     fn new(pc: u32, left: usize, pause: Pause) -> Self {
-        Self(u64::from(pc) | u64::from(pause == Pause::Stuck) << 32 | (left as u64) << 33)
+        Self(u64::from(pc) | (u64::from(pause == Pause::Stuck) << 32) | ((left as u64) << 33))
     }
 }
 
@@ -112,7 +112,7 @@ impl Listing {
         let course = Course { slots: &self.slots, listing: self, landing };
         let Stop(stop) = proceed(slots, cpu.pc, &mut cpu.registers, bus, &course);
         (cpu.pc, cpu.cycle) = (stop as u32, cpu.cycle + granted - (stop >> 33));
-        Some(if stop >> 32 & 1 == 0 { Pause::Between } else { Pause::Stuck })
+        Some(if (stop >> 32) & 1 == 0 { Pause::Between } else { Pause::Stuck })
     }
 }
 

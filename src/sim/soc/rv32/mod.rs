@@ -66,7 +66,7 @@ impl Core for Rv32 {
             Ok(op) => op,
             Err(trap) => return Step { pc, event: Some(Event::Trap(trap)), ..Step::default() },
         };
-        let (reads, writes) = (1 << op.rs1 | 1 << op.rs2, 1 << op.rd);
+        let (reads, writes) = ((1 << op.rs1) | (1 << op.rs2), 1 << op.rd);
         let mut step =
             Step { pc, length: op.next.wrapping_sub(pc), reads, writes, ..Step::default() };
         let mut probe = Probe { bus, glitch, seen: None };

@@ -17,7 +17,7 @@ pub(super) const DATA: u32 = lui(S0, 0x10);
 pub(super) const EXIT: [u32; 2] = [addi(A7, 0, 93), ECALL];
 
 const fn immediate(opcode: u32, funct3: u32, rd: u32, rs1: u32, value: i32) -> u32 {
-    (value as u32) << 20 | rs1 << 15 | funct3 << 12 | rd << 7 | opcode
+    ((value as u32) << 20) | (rs1 << 15) | (funct3 << 12) | (rd << 7) | opcode
 }
 
 pub(super) const fn addi(rd: u32, rs1: u32, value: i32) -> u32 {
@@ -25,7 +25,7 @@ pub(super) const fn addi(rd: u32, rs1: u32, value: i32) -> u32 {
 }
 
 pub(super) const fn lui(rd: u32, value: u32) -> u32 {
-    value << 12 | rd << 7 | 0x37
+    (value << 12) | (rd << 7) | 0x37
 }
 
 pub(super) fn jump(base: u32) -> u32 {
@@ -38,17 +38,22 @@ pub(super) fn load(size: u32, rd: u32, base: u32, offset: i32) -> u32 {
 }
 
 pub(super) fn store(size: u32, value: u32, base: u32, offset: u32) -> u32 {
-    (offset >> 5) << 25 | value << 20 | base << 15 | size << 12 | (offset & 31) << 7 | 0x23
+    ((offset >> 5) << 25)
+        | (value << 20)
+        | (base << 15)
+        | (size << 12)
+        | ((offset & 31) << 7)
+        | 0x23
 }
 
 /// Goes `instructions` ahead unless `register` is zero.
 pub(super) fn bnez(register: u32, instructions: i32) -> u32 {
     let offset = (4 * instructions) as u32;
-    let scattered = (offset >> 12 & 1) << 31
-        | (offset >> 5 & 63) << 25
-        | (offset & 30) << 7
-        | (offset >> 11 & 1) << 7;
-    scattered | register << 15 | 1 << 12 | 0x63
+    let scattered = (((offset >> 12) & 1) << 31)
+        | (((offset >> 5) & 63) << 25)
+        | ((offset & 30) << 7)
+        | (((offset >> 11) & 1) << 7);
+    scattered | (register << 15) | (1 << 12) | 0x63
 }
 
 /// Writes `bytes` of the data from `offset`, and leaves the exit code zero.
@@ -71,13 +76,13 @@ pub(super) fn elf_of(segments: &[(u32, u32, &[u32])]) -> Vec<u8> {
         0x01_0101,
         0,
         0,
-        243 << 16 | 2,
+        (243 << 16) | 2,
         1,
         segments[0].0,
         52,
         0,
         0,
-        32 << 16 | 52,
+        (32 << 16) | 52,
         count,
         0,
     ];

@@ -27,7 +27,7 @@ fn output_words(name: &str) -> Vec<i32> {
 }
 
 fn xorshift() -> impl Iterator<Item = u32> {
-    let next = |&x: &u32| Some(x ^ x << 13).map(|x| x ^ x >> 17).map(|x| x ^ x << 5);
+    let next = |&x: &u32| Some(x ^ (x << 13)).map(|x| x ^ (x >> 17)).map(|x| x ^ (x << 5));
     std::iter::successors(Some(1), next).skip(1)
 }
 
