@@ -181,7 +181,9 @@ impl Diagram<'_> {
         let (id, node) = (graph.owner(slot), &graph.dag[graph.owner(slot)]);
         let ty = match (node.definition(), self.parts.home(id)) {
             (Some(block), _) if !node.gives_flows() => {
-                &block.resolved().outputs[slot.index() - node.range().start]
+                // The outputs of an `External` are not in its description.
+                let position = slot.index() - node.range().start;
+                block.resolved().outputs.get(position).unwrap_or(&Type::Any)
             }
             (None, Some(part)) => show::part(self.result_type(part), port),
             _ => &Type::Any,
