@@ -55,9 +55,11 @@ impl Block for External {
             _ => return Err(BlockError::out_of_range("timeout", "`timeout` must be above 0 s")),
         };
         for (position, file) in inputs.value("files").items().iter().enumerate() {
-            inputs
-                .open_path(&file.path())
-                .map_err(|error| error.at(["files".into(), position.to_string()]))?;
+            let path = file.path();
+            if inputs.files.list(&path).is_err() {
+                let place = ["files".into(), position.to_string()];
+                inputs.open_path(&path).map_err(|error| error.at(place))?;
+            }
         }
         let input =
             format!("{}\n", to_json(inputs.value("inputs"), inputs.value("_units"))).into_bytes();

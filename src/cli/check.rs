@@ -1,14 +1,17 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use super::options::{ModelOptions, exit_code, load};
+use super::models::Models;
+use super::options::{ModelOptions, exit_code, load_from};
 use super::output::{self, CliError, CliResult};
+use super::params::ParameterFile;
+use crate::eval::Run;
 use crate::render::{Problem, annotations, counted};
-use crate::source::{DiagnosticCode, FileId, Severity};
+use crate::source::{Diagnostic, DiagnosticCode, FileId, Loader, Location, Severity, Span};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// Files, or folders to search for `.sncv` files that `.gitignore` does not name
+    /// Files, or folders to search for `.sncv` files that git does not ignore
     #[arg(default_value = ".", value_name = "PATH")]
     paths: Vec<PathBuf>,
 
@@ -19,6 +22,10 @@ pub(super) struct Arguments {
     /// Run no simulation and no program; use cached results, and note what cannot be judged
     #[arg(long)]
     no_simulate: bool,
+
+    /// Read every file as it is staged for the next commit
+    #[arg(long)]
+    staged: bool,
 
     #[arg(long, value_enum, default_value_t)]
     format: Format,
@@ -36,53 +43,22 @@ enum Format {
     Github,
 }
 
-pub(super) fn is_model(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("sncv"))
-}
-
-/// Those that `.gitignore` does not name. A broken link is among them, so that it gets a message.
-pub(super) fn models_in(folder: &Path) -> CliResult<Vec<PathBuf>> {
-    let entries =
-        ignore::WalkBuilder::new(folder).require_git(false).sort_by_file_path(Path::cmp).build();
-    let paths: Result<Vec<_>, _> =
-        entries.map(|entry| entry.map(|entry| entry.into_path())).collect();
-    let mut paths = paths.map_err(|error| {
-        CliError::Usage(format!("cannot search `{}`: {error}", folder.display()))
-    })?;
-    paths.retain(|path| is_model(path) && (path.is_file() || !path.exists()));
-    Ok(paths)
-}
-
-/// The files among `paths`, and the models in its folders, each once.
-pub(super) fn model_files(paths: &[PathBuf]) -> CliResult<Vec<PathBuf>> {
-    let mut files = Vec::new();
-    for path in paths {
-        if !path.is_dir() {
-            files.push(path.clone());
-            continue;
-        }
-        let before = files.len();
-        files.extend(models_in(path)?);
-        if files.len() == before {
-            return Err(CliError::Usage(format!(
-                "there is no `.sncv` file in `{}`; `sncv new` writes one",
-                path.display()
-            )));
-        }
-    }
-    let mut seen = HashSet::new();
-    files.retain(|file| seen.insert(file.canonicalize().unwrap_or_else(|_| file.clone())));
-    Ok(files)
-}
-
 pub(super) fn run(arguments: Arguments) -> CliResult {
-    let (request, mut environment) = (arguments.model.request()?, arguments.model.environment());
+    let options = &arguments.model;
+    let models = Models::find(&arguments.paths, arguments.staged)?;
+    let read_parameters = |path: &PathBuf| ParameterFile::read(path, models.open(path));
+    let parameter_files: CliResult<Vec<_>> = options.params.iter().map(read_parameters).collect();
+    let request = options.request_with(&parameter_files?)?;
+    let mut environment = options.environment();
     environment.simulations.cached_only = arguments.no_simulate;
-    let files = model_files(&arguments.paths)?;
-    let (mut problems, mut seen, mut imported, mut code) =
-        (Vec::new(), HashSet::new(), HashSet::new(), 0);
-    for path in &files {
-        let run = match load(path, &request, &environment) {
+    if let Some(staged) = &models.staged {
+        environment.files = staged.clone();
+    }
+
+    let mut findings = Findings::default();
+    let mut code = 0;
+    for path in &models.paths {
+        let run = match load_from(path, models.open(path), &request, &environment) {
             Err(CliError::Usage(message)) => {
                 output::say(&format!("error: {message}"));
                 code = 2;
@@ -90,77 +66,98 @@ pub(super) fn run(arguments: Arguments) -> CliResult {
             }
             loaded => loaded?,
         };
-        let sources = &run.program().sources;
-        let identity =
-            |file: FileId| sources[file].path.as_ref().map(|path| environment.files.identity(path));
-        imported.extend(
-            sources
-                .iter()
-                .skip(1)
-                .filter_map(|file| Some(environment.files.identity(file.path.as_ref()?))),
-        );
-        for diagnostic in &run.diagnostics {
-            // A file that several models import has its problems told once.
-            let (file, instances) = (
-                identity(diagnostic.at.file),
-                diagnostic.instances.iter().map(|(at, _)| (identity(at.file), at.span)),
-            );
-            if seen.insert((
-                file.clone(),
-                diagnostic.at.span,
-                diagnostic.message.clone(),
-                diagnostic.instances.first().map(|first| first.1.clone()),
-                instances.collect::<Vec<_>>(),
-            )) {
-                let is_param = || {
-                    run.program().defs.binary_search_by_key(&diagnostic.at, |def| def.name).is_ok()
-                };
-                problems.push((
-                    Problem::new(diagnostic, sources),
-                    file.filter(|_| diagnostic.code == DiagnosticCode::Unused && is_param()),
-                ));
-            }
-        }
+        findings.add(&run, &*environment.files);
         if run.diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error) {
             code = code.max(exit_code(&run));
         }
-        if files.len() == 1 {
+        // The process ends soon, and freeing a large graph would only delay that.
+        if models.paths.len() == 1 {
             std::mem::forget(run);
         }
     }
-    // What a file does not use itself, one that imports it may.
-    let for_others =
-        |file: &Option<PathBuf>| file.as_ref().is_some_and(|file| imported.contains(file));
-    let problems: Vec<_> = problems
-        .into_iter()
-        .filter(|(_, unused_in)| !for_others(unused_in))
-        .map(|(problem, _)| problem)
-        .collect();
+    let problems = findings.into_problems();
     let count = |severity: Severity| {
         problems.iter().filter(|problem| problem.severity == severity.name()).count()
     };
-    let (errors, warnings) = (count(Severity::Error), count(Severity::Warning));
-    code = code.max(u8::from(warnings > 0 && arguments.deny.is_some()));
+    let errors = count(Severity::Error);
+    let warnings = count(Severity::Warning);
+    if warnings > 0 && arguments.deny.is_some() {
+        code = code.max(1);
+    }
 
     let printed = match arguments.format {
         Format::Human => {
             output::show_problems(problems.into_iter());
-            let found = match (errors, warnings) {
-                (0, 0) if code == 0 => "no problems".into(),
-                _ => format!("{}, {}", counted(errors, "error"), counted(warnings, "warning")),
+            let found = if errors == 0 && warnings == 0 && code == 0 {
+                "no problems".into()
+            } else {
+                format!("{}, {}", counted(errors, "error"), counted(warnings, "warning"))
             };
-            output::say(&format!("Checked {}: {found}", counted(files.len(), "file")));
+            output::say(&format!("Checked {}: {found}", counted(models.paths.len(), "file")));
             Ok(())
         }
         Format::Json => {
             output::print_json(&serde_json::json!({"version": 1, "diagnostics": problems}))
         }
         Format::Sarif => output::print_json(&annotations::sarif(&problems)),
-        Format::Github => output::to_stdout(|out| {
-            problems
-                .iter()
-                .try_for_each(|problem| writeln!(out, "{}", annotations::github(problem)))
-        }),
+        Format::Github => {
+            let lines = problems.iter().map(|problem| annotations::github(problem) + "\n");
+            output::print(&lines.collect::<String>())
+        }
     };
+    models.say_left_out();
     output::with_exit_code(printed, code)
+}
+
+/// The problems of several models. A file that several of them import has its problems told once.
+#[derive(Default)]
+struct Findings {
+    /// Each with its file, if it says that a top-level name is unused.
+    problems: Vec<(Problem, Option<PathBuf>)>,
+    seen: HashSet<Identity>,
+    /// The files that any of the models imports.
+    imported: HashSet<PathBuf>,
+}
+
+/// What makes a diagnostic the same in two models.
+#[derive(PartialEq, Eq, Hash)]
+struct Identity {
+    message: String,
+    /// Its own place, then those of its instances.
+    places: Vec<(Option<PathBuf>, Span)>,
+    innermost_instance: Option<String>,
+}
+
+impl Findings {
+    fn add(&mut self, run: &Run, files: &dyn Loader) {
+        let program = run.program();
+        let identify = |path: &Path| files.identity(path);
+        let file = |id: FileId| program.sources[id].path.as_deref().map(identify);
+        let imports = program.sources.iter().skip(1).filter_map(|file| file.path.as_deref());
+        self.imported.extend(imports.map(identify));
+        for diagnostic in &run.diagnostics {
+            let Diagnostic { at, message, instances, .. } = diagnostic;
+            let places = [*at].into_iter().chain(instances.iter().map(|(at, _)| *at));
+            let identity = Identity {
+                message: message.clone(),
+                places: places.map(|at: Location| (file(at.file), at.span)).collect(),
+                innermost_instance: instances.first().map(|(_, name)| name.clone()),
+            };
+            if !self.seen.insert(identity) {
+                continue;
+            }
+            let is_unused_name = diagnostic.code == DiagnosticCode::Unused
+                && program.defs.binary_search_by_key(at, |def| def.name).is_ok();
+            let unused_in = if is_unused_name { file(at.file) } else { None };
+            self.problems.push((Problem::new(diagnostic, &program.sources), unused_in));
+        }
+    }
+
+    /// What a file does not use itself, one that imports it may.
+    fn into_problems(mut self) -> Vec<Problem> {
+        self.problems.retain(|(_, unused_in)| {
+            unused_in.as_ref().is_none_or(|file| !self.imported.contains(file))
+        });
+        self.problems.into_iter().map(|(problem, _)| problem).collect()
+    }
 }

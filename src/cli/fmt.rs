@@ -1,10 +1,11 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::check::model_files;
+use super::inputs::is_stdin;
+use super::models::Models;
 use super::output::{self, CliError, CliResult};
 use crate::render::{counted, plain};
-use crate::source::{SourceFile, Sources, normalize, read_encoded};
+use crate::source::{SourceFile, Sources, normalize, read_encoded, write_whole};
 use crate::syntax::format;
 
 #[derive(clap::Args)]
@@ -16,13 +17,18 @@ pub(super) struct Arguments {
     /// Change nothing; list the files that are not in the layout, and fail if there are any
     #[arg(long)]
     check: bool,
+
+    /// Check the files as they are staged for the next commit
+    #[arg(long, requires = "check")]
+    staged: bool,
 }
 
 pub(super) fn run(arguments: Arguments) -> CliResult {
-    let files = model_files(&arguments.paths)?;
-    let (mut changed, mut code) = (0, 0);
-    for path in &files {
-        match format_file(path, arguments.check) {
+    let models = Models::find(&arguments.paths, arguments.staged)?;
+    let mut changed = 0;
+    let mut code = 0;
+    for path in &models.paths {
+        match format_file(path, &models, arguments.check) {
             Ok(differs) => changed += usize::from(differs),
             Err(CliError::Reported(failed)) => code = code.max(failed),
             Err(CliError::Usage(message)) => {
@@ -42,13 +48,10 @@ pub(super) fn run(arguments: Arguments) -> CliResult {
 }
 
 /// Tells whether a file was changed or, with `check`, would be.
-fn format_file(path: &Path, check: bool) -> CliResult<bool> {
-    let is_input = path.as_os_str() == "-";
-    let name = if is_input { "<stdin>".into() } else { normalize(path).display().to_string() };
-    let read = match is_input {
-        true => read_encoded(io::stdin().lock()),
-        false => std::fs::File::open(path).and_then(read_encoded),
-    };
+fn format_file(path: &Path, models: &Models, check: bool) -> CliResult<bool> {
+    let name =
+        if is_stdin(path) { "<stdin>".into() } else { normalize(path).display().to_string() };
+    let read = models.open(path).and_then(read_encoded);
     let (text, encoding) = read.map_err(|error| output::unreadable(path, &error))?;
     let formatted = match format(&text) {
         Ok(formatted) => formatted,
@@ -60,11 +63,19 @@ fn format_file(path: &Path, check: bool) -> CliResult<bool> {
         }
     };
     let write = |out: &mut dyn io::Write| out.write_all(&encoding.encode(&formatted));
-    match (check, formatted != text) {
-        (false, _) if is_input => output::to_stdout(write).map(|()| false),
-        (_, false) => Ok(false),
-        (false, true) => output::write_file(path, write).map(|()| true),
-        // A closed pipe must not turn a failed check into a pass.
-        (true, true) => output::print(&format!("{}\n", plain(&name))).map(|()| true).or(Ok(true)),
+    if is_stdin(path) && !check {
+        output::to_stdout(write)?;
+        return Ok(false);
     }
+    if formatted == text {
+        return Ok(false);
+    }
+    if check {
+        // A closed pipe must not turn a failed check into a pass.
+        let _ = output::print(&format!("{}\n", plain(&name)));
+    } else {
+        // This is the one command that is meant to write over its input.
+        write_whole(path, write).map_err(|error| output::unwritable(path, &error))?;
+    }
+    Ok(true)
 }

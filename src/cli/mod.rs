@@ -9,6 +9,8 @@ mod export;
 mod fmt;
 mod graph;
 mod import;
+mod inputs;
+mod models;
 mod new;
 mod options;
 mod output;
@@ -96,34 +98,20 @@ enum Command {
 fn run(command: Command) -> CliResult {
     match command {
         Command::Check(arguments) => check::run(arguments),
-
         Command::Eval(arguments) => eval::run(arguments),
-
         Command::Explain(arguments) => explain::run(arguments),
-
         Command::Sweep(arguments) => sweep::run(arguments),
-
         Command::Sample(arguments) => sample::run(arguments),
-
         Command::Solve(arguments) => solve::run(arguments),
         Command::Diff(arguments) => diff::run(arguments),
-
         Command::Fmt(arguments) => fmt::run(arguments),
-
         Command::Graph(arguments) => graph::run(arguments),
-
         Command::Report(arguments) => report::run(arguments),
-
         Command::Import(arguments) => import::run(arguments),
-
         Command::Export(arguments) => export::run(arguments),
-
         Command::Doc(arguments) => doc::run(arguments),
-
         Command::New(arguments) => new::run(arguments),
-
         Command::Lsp { .. } => crate::lsp::serve().then_some(()).ok_or(CliError::Reported(1)),
-
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "sncv", &mut script);

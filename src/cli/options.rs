@@ -1,11 +1,12 @@
 //! The options of every command that evaluates a model, and loading one with them.
 
-use std::io;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::inputs::{self, ModelFiles};
 use super::output::{CliError, CliResult, show_diagnostics, unreadable};
-use super::params;
+use super::params::ParameterFile;
 use super::progress::Bars;
 use crate::eval::{Environment, Run, Simulations, user_cache};
 use crate::model::{Query, Request, Setting};
@@ -20,7 +21,7 @@ pub(super) struct ModelOptions {
 
     /// Replace parameters from a RON map of names to expressions; --set wins over it
     #[arg(long, value_name = "FILE.ron")]
-    params: Vec<PathBuf>,
+    pub params: Vec<PathBuf>,
 
     /// The number of threads [default: one for each core]
     #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
@@ -36,10 +37,19 @@ pub(super) struct ModelOptions {
 }
 
 impl ModelOptions {
+    pub fn parameter_files(&self) -> CliResult<Vec<ParameterFile>> {
+        self.params.iter().map(|path| ParameterFile::read(path, inputs::open(path))).collect()
+    }
+
     pub fn request(&self) -> CliResult<Request> {
+        self.request_with(&self.parameter_files()?)
+    }
+
+    /// The request, with these versions of the parameter files.
+    pub fn request_with(&self, parameter_files: &[ParameterFile]) -> CliResult<Request> {
         let mut request = Request::default();
-        for path in &self.params {
-            request.settings.extend(params::read(path)?);
+        for file in parameter_files {
+            request.settings.extend_from_slice(&file.settings);
         }
         for setting in &self.set {
             let wrong = || {
@@ -69,7 +79,7 @@ impl ModelOptions {
             watcher: Some(Arc::new(Bars::default())),
             ..Simulations::default()
         };
-        Environment { simulations, ..Environment::default() }
+        Environment { simulations, files: Arc::new(ModelFiles) }
     }
 
     /// Evaluates a model with the expressions of `--get`, and shows its diagnostics. Fails unless
@@ -81,17 +91,33 @@ impl ModelOptions {
     }
 }
 
-/// `-` is standard input. Unlike an import, the root may be a pipe: the user has asked for it.
 pub(super) fn read_model(path: &Path) -> io::Result<SourceFile> {
-    match path.as_os_str() == "-" {
-        true => Ok(SourceFile::named("<stdin>".into(), read_text(io::stdin().lock())?)),
-        false => Ok(SourceFile::new(path, read_text(std::fs::File::open(path)?)?)),
+    root_file(path, inputs::open_model(path)?)
+}
+
+/// The root file of a model that the command line calls `path`.
+pub(super) fn root_file(path: &Path, content: impl Read) -> io::Result<SourceFile> {
+    let text = read_text(content)?;
+    if inputs::is_stdin(path) {
+        Ok(SourceFile::named("<stdin>".into(), text))
+    } else {
+        Ok(SourceFile::new(path, text))
     }
 }
 
-/// Shows nothing.
+/// Evaluates a model, and shows nothing.
 pub(super) fn load(path: &Path, request: &Request, environment: &Environment) -> CliResult<Run> {
-    match read_model(path) {
+    load_from(path, inputs::open_model(path), request, environment)
+}
+
+/// The same, for a model that need not come from the disk.
+pub(super) fn load_from(
+    path: &Path,
+    content: io::Result<impl Read>,
+    request: &Request,
+    environment: &Environment,
+) -> CliResult<Run> {
+    match content.and_then(|content| root_file(path, content)) {
         Ok(root) => Ok(Run::new(root, request, environment)),
         Err(error) if error.kind() == io::ErrorKind::FileTooLarge => {
             Ok(Run::of_unreadable(path, &error, environment))
@@ -106,7 +132,7 @@ pub(super) fn require_sound(run: Run) -> CliResult<Run> {
     if run.is_sound() { Ok(run) } else { Err(CliError::Reported(exit_code(&run))) }
 }
 
-/// For a run with errors: 2 if only the command line is at fault, else 1.
+/// For a run with errors: 2 if only the command line is wrong, else 1.
 pub(super) fn exit_code(run: &Run) -> u8 {
     let mut errors = run.diagnostics.iter().filter(|diagnostic| {
         diagnostic.severity == Severity::Error && !diagnostic.code.is_verdict()

@@ -3,18 +3,23 @@
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
 
+use super::inputs;
 use crate::render::{Problem, plain};
 use crate::source::{self, Diagnostic, Sources, cause};
 
 pub(super) type CliResult<T = ()> = Result<T, CliError>;
 
-#[derive(Debug)]
+/// Why a command ends early, or with an exit code above 0.
+#[derive(Debug, thiserror::Error)]
 pub(super) enum CliError {
-    /// Wrong usage, or a file that cannot be read or written. Exit code 2.
+    /// Wrong usage, or a file that cannot be read or written. The exit code is 2.
+    #[error("{0}")]
     Usage(String),
     /// All has been said; this is the exit code.
+    #[error("exit code {0}")]
     Reported(u8),
-    /// The reader has had enough, which is no fault.
+    /// The reader has had enough, which is no error.
+    #[error("the output is closed")]
     ClosedPipe,
 }
 
@@ -67,24 +72,46 @@ pub(super) fn print_ron(value: &impl serde::Serialize) -> CliResult {
     print(&format!("{text}\n"))
 }
 
-/// Writes a file whole or not at all.
+pub(super) fn unwritable(path: &Path, error: &io::Error) -> CliError {
+    CliError::Usage(format!("cannot write `{}`: {}", path.display(), cause(error)))
+}
+
+/// Writes a file whole or not at all, and never over one that the command has read.
 pub(super) fn write_file(
     path: &Path,
     fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> CliResult {
-    source::write_whole(path, fill).map_err(|error| {
-        CliError::Usage(format!("cannot write `{}`: {}", path.display(), cause(&error)))
+    stream_to_file(path, fill).map_err(|error| unwritable(path, &error))
+}
+
+/// The same, for a `fill` that evaluates a model as it goes, and so may read more files.
+pub(super) fn stream_to_file<E: From<io::Error>>(
+    path: &Path,
+    fill: impl FnOnce(&mut dyn Write) -> Result<(), E>,
+) -> Result<(), E> {
+    refuse_input(path)?;
+    source::write_whole(path, |out| {
+        fill(out)?;
+        Ok(refuse_input(path)?)
     })
+}
+
+/// Fails if the command has read this file, under whatever name.
+pub(super) fn refuse_input(path: &Path) -> io::Result<()> {
+    let Some(name) = inputs::name_of(path) else { return Ok(()) };
+    let name = source::normalize(&name);
+    Err(io::Error::other(format!("it is the input `{}`; name another output", name.display())))
 }
 
 /// For commands that overwrite nothing without `--force`.
 pub(super) fn refuse_existing(path: &Path, force: bool) -> CliResult {
-    match !force && path.symlink_metadata().is_ok() {
-        true => {
-            Err(CliError::Usage(format!("`{}` exists; `--force` overwrites it", path.display())))
-        }
-        false => Ok(()),
+    if !force && path.symlink_metadata().is_ok() {
+        return Err(CliError::Usage(format!(
+            "`{}` exists; `--force` overwrites it",
+            path.display()
+        )));
     }
+    Ok(())
 }
 
 /// A message for people, on standard error. If that is closed, nobody is listening.

@@ -3,13 +3,14 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::graph::{ViewOptions, too_large};
-use super::options::{ModelOptions, require_sound};
+use super::inputs;
+use super::options::{ModelOptions, require_sound, root_file};
 use super::output::{self, CliError, CliResult, unreadable};
 use crate::eval::{Environment, Run};
 use crate::model::Request;
 use crate::render::diagram::Diagram;
 use crate::render::report::Report;
-use crate::source::{Fingerprint, Loader, Recorder, SourceFile, read_bytes, read_text};
+use crate::source::{Fingerprint, Loader, Recorder, SourceFile, read_bytes};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -29,18 +30,8 @@ pub(super) struct Arguments {
 
 /// The hash is of the very bytes that are evaluated, even if they come from a pipe.
 fn read_root(path: &Path) -> io::Result<(SourceFile, Fingerprint)> {
-    let is_stdin = path.as_os_str() == "-";
-    let bytes = if is_stdin {
-        read_bytes(io::stdin().lock())
-    } else {
-        read_bytes(std::fs::File::open(path)?)
-    }?;
-    let text = read_text(&bytes[..])?;
-    let root = if is_stdin {
-        SourceFile::named("<stdin>".into(), text)
-    } else {
-        SourceFile::new(path, text)
-    };
+    let bytes = read_bytes(inputs::open_model(path)?)?;
+    let root = root_file(path, &bytes[..])?;
     let fingerprint = Fingerprint::new(root.name.clone(), &bytes[..])?;
     Ok((root, fingerprint))
 }
@@ -54,8 +45,8 @@ pub(super) fn run(Arguments { file, output, view, model }: Arguments) -> CliResu
             output.display()
         )));
     }
-    let (request, environment) =
-        (Request { keep_interfaces: true, ..model.request()? }, model.environment());
+    let request = Request { keep_interfaces: true, ..model.request()? };
+    let environment = model.environment();
     let recorder = Arc::new(Recorder::new(environment.files.clone()));
     let environment = Environment { files: recorder.clone(), ..environment };
     for setting in request.settings.iter().filter(|setting| setting.origin != "--set") {
@@ -75,8 +66,9 @@ pub(super) fn run(Arguments { file, output, view, model }: Arguments) -> CliResu
         diagram: &diagram,
     };
     let page = report.html().ok_or_else(too_large)?;
-    match output.as_os_str() == "-" {
-        true => output::print(&page),
-        false => output::write_file(&output, |out| out.write_all(page.as_bytes())),
+    if output.as_os_str() == "-" {
+        output::print(&page)
+    } else {
+        output::write_file(&output, |out| out.write_all(page.as_bytes()))
     }
 }

@@ -11,7 +11,6 @@ use crate::render::counted;
 use crate::render::plot::SweepPlot;
 use crate::render::rows::Rows;
 use crate::render::table::Table;
-use crate::source::{cause, write_whole};
 
 /// A terminal gets a table up to here, and CSV beyond.
 const MAX_TABLE_ROWS: u64 = 2000;
@@ -77,6 +76,11 @@ pub(super) fn run(arguments: Arguments) -> CliResult {
     let planned = plot.as_ref().map(|_| SweepPlot::new(&sweep, x.as_deref(), get.is_empty()));
     let planned = planned.transpose().map_err(CliError::Usage)?;
 
+    if let Some(path) = plot {
+        // The plot is written last, and the run may be long.
+        output::refuse_input(path).map_err(|error| output::unwritable(path, &error))?;
+    }
+
     let on_terminal = output.is_none() && plot.is_none() && io::stdout().is_terminal();
     let as_table = on_terminal && sweep.grid.len <= MAX_TABLE_ROWS;
     // Rows that scroll by show progress well enough, and a bar would cut into them.
@@ -88,7 +92,9 @@ pub(super) fn run(arguments: Arguments) -> CliResult {
         stream(&sweep, out, kept.as_mut()).map(|found| misses = found)
     };
     let outcome = match output {
-        Some(path) if path.as_os_str() != "-" => write_whole(path, |out| write(Some(out))),
+        Some(path) if path.as_os_str() != "-" => {
+            output::stream_to_file(path, |out| write(Some(out)))
+        }
         None if plot.is_some() => write(None),
         None if as_table => {
             for_people(&sweep).map(|found| (table, misses) = (Some(found.0), found.1))
@@ -99,7 +105,7 @@ pub(super) fn run(arguments: Arguments) -> CliResult {
     outcome.map_err(|halt| match (halt, output) {
         (Halt::Point(stop), _) => stop.into(),
         (Halt::Output(error), Some(path)) if error.kind() != io::ErrorKind::BrokenPipe => {
-            CliError::Usage(format!("cannot write `{}`: {}", path.display(), cause(&error)))
+            output::unwritable(path, &error)
         }
         (Halt::Output(error), _) => error.into(),
     })?;

@@ -154,7 +154,7 @@ impl Server {
                 let watch = json!({
                     "id": "models",
                     "method": "workspace/didChangeWatchedFiles",
-                    "registerOptions": {"watchers": [{"globPattern": "**/*.sncv"}]},
+                    "registerOptions": {"watchers": [{"globPattern": "**/*.[sS][nN][cC][vV]"}]},
                 });
                 self.ask("client/registerCapability", json!({"registrations": [watch]}));
             }
@@ -164,6 +164,10 @@ impl Server {
             "textDocument/didChange" => workspace.change(from_value(params)?),
             "textDocument/didClose" => {
                 workspace.close(&from_value::<Document>(params)?.text_document.uri)
+            }
+            "workspace/didChangeWorkspaceFolders" => {
+                let params: lsp::DidChangeWorkspaceFoldersParams = from_value(params)?;
+                workspace.change_folders(params.event);
             }
             // A simulation may have reached the cache since.
             "textDocument/didSave" => workspace.forget_results(),
@@ -203,6 +207,7 @@ impl Server {
                 "inlayHintProvider": true,
                 "referencesProvider": true,
                 "renameProvider": {"prepareProvider": true},
+                "workspace": {"workspaceFolders": {"supported": true, "changeNotifications": true}},
                 "signatureHelpProvider": {"triggerCharacters": ["(", ","], "retriggerCharacters": [":"]},
             },
         })

@@ -1,8 +1,9 @@
 //! The editor's buffers, and the results for each as long as nothing that they rest on changes.
 
+use std::ffi::OsString;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::SystemTime;
 
 use gen_lsp_types::{self as lsp, TextDocumentContentChangeEvent as Change, Uri};
@@ -14,6 +15,7 @@ use super::{library, place, values};
 use crate::eval::{Environment, Run, Simulations, user_cache};
 use crate::model::index::Detail;
 use crate::model::{Program, Request};
+use crate::source::search::{is_model, models_in};
 use crate::source::{Disk, FileId, Loader, Location, SourceFile, normalize, read_text};
 use crate::syntax::Memory;
 
@@ -91,15 +93,30 @@ struct Files {
     read: Mutex<Vec<(PathBuf, Stamp)>>,
 }
 
+impl Files {
+    fn note(&self, path: &Path, stamp: Stamp) {
+        self.read.lock().unwrap_or_else(PoisonError::into_inner).push((path.into(), stamp));
+    }
+}
+
 impl Loader for Files {
     fn open(&self, path: &Path) -> io::Result<Box<dyn Read + Send>> {
         let stamp = Stamp::of(path, &self.overlay);
-        let buffer = if let Stamp::Buffer(text) = &stamp { Some(text.clone()) } else { None };
-        self.read
-            .lock()
-            .map_err(|_| io::Error::other("an earlier read failed"))?
-            .push((path.into(), stamp));
-        buffer.map_or_else(|| Disk.open(path), |text| Ok(Box::new(io::Cursor::new(text))))
+        let content: io::Result<Box<dyn Read + Send>> = match &stamp {
+            Stamp::Buffer(text) => Ok(Box::new(io::Cursor::new(text.clone()))),
+            Stamp::Disk(_) => Disk.open(path),
+        };
+        self.note(path, stamp);
+        content
+    }
+
+    fn list(&self, folder: &Path) -> io::Result<Vec<OsString>> {
+        self.note(folder, Stamp::of(folder, &self.overlay));
+        Disk.list(folder)
+    }
+
+    fn is_disk(&self) -> bool {
+        false
     }
 
     fn identity(&self, path: &Path) -> PathBuf {
@@ -279,34 +296,40 @@ impl Workspace {
         Ok(analysis)
     }
 
+    /// The models that `sncv check` finds in the workspace. For a file outside it, also those
+    /// beside that file.
+    fn models_on_disk(&self, from: &Analysis) -> Vec<PathBuf> {
+        let found = self.folders.iter().filter_map(|folder| models_in(folder).ok());
+        let mut paths: Vec<_> = found.flat_map(|found| found.models).collect();
+        let root = from.identity(FileId::ROOT);
+        let is_inside = self.folders.iter().any(|folder| root.starts_with(identity(folder)));
+        if !is_inside && let Some(folder) = from.root.source.path.as_deref().and_then(Path::parent)
+        {
+            let names = Disk.list(folder).unwrap_or_default();
+            paths.extend(names.iter().map(|name| folder.join(name)).filter(|path| is_model(path)));
+        }
+        paths
+    }
+
+    pub fn change_folders(&mut self, event: lsp::WorkspaceFoldersChangeEvent) {
+        let path = |folder: &lsp::WorkspaceFolder| place::path(folder.uri.as_ref());
+        let removed: Vec<_> = event.removed.iter().filter_map(path).collect();
+        self.folders.retain(|folder| !removed.contains(folder));
+        self.folders.extend(event.added.iter().filter_map(path));
+    }
+
     /// Every model, open or on disk, that has `file` of `from`; `from` comes first.
     pub fn models_with(&self, from: &Arc<Analysis>, file: FileId) -> Vec<Arc<Analysis>> {
         let (overlay, wanted) = (self.overlay(), from.identity(file));
-        let mut walks: Vec<_> = self.folders.iter().map(|folder| (&**folder, None)).collect();
-        if !walks
-            .iter()
-            .any(|(folder, _)| from.identity(FileId::ROOT).starts_with(identity(folder)))
-        {
-            walks.extend(
-                from.root
-                    .source
-                    .path
-                    .as_deref()
-                    .and_then(Path::parent)
-                    .map(|folder| (folder, Some(1))),
-            );
-        }
-        let entries = walks
-            .into_iter()
-            .flat_map(|(folder, depth)| ignore::WalkBuilder::new(folder).max_depth(depth).build());
-        let paths = entries
-            .flatten()
-            .map(ignore::DirEntry::into_path)
-            .filter(|path| path.extension().is_some_and(|end| end == "sncv"));
         let mut seen: rustc_hash::FxHashSet<_> = overlay.keys().cloned().collect();
-        let closed = paths.filter(|path| seen.insert(identity(path))).filter_map(|path| {
-            Some(Buffer::new(place::uri(&path), Disk.open(&path).and_then(read_text).ok()?))
-        });
+        let mut closed = Vec::new();
+        for path in self.models_on_disk(from) {
+            if seen.insert(identity(&path))
+                && let Ok(text) = Disk.open(&path).and_then(read_text)
+            {
+                closed.push(Buffer::new(place::uri(&path), text));
+            }
+        }
         let others = self.buffers.values().map(|(buffer, _)| buffer.clone()).chain(closed);
         // This spares checking the many models that import no file.
         let opening = if from.program().is_std(file) { "std." } else { "\"" };

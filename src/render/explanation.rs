@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::table::Table;
-use super::{inert, plain, results};
+use super::{csv_text, plain, results};
 use crate::analysis::attribution::Contribution;
 use crate::analysis::explain::{Excess, Explanation, Grouping, Need};
 use crate::blocks::asil::Metric;
@@ -174,7 +174,10 @@ pub(crate) fn write_csv(explanations: &[Explanation], out: impl Write) -> io::Re
         let rates = [row.rate, row.residual, row.latent, row.detected, row.safe, row.dropped]
             .map(print::exact);
         writer.write_record(
-            [goal, &row.name, &row.kind].map(|text| inert(text).into_owned()).iter().chain(&rates),
+            [goal, &row.name, &row.kind]
+                .map(|text| csv_text(text).into_owned())
+                .iter()
+                .chain(&rates),
         )?;
     }
     writer.flush()

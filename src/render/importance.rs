@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::explanation::{MAX_ROWS, more};
 use super::table::Table;
-use super::{inert, plain};
+use super::{csv_text, plain};
 use crate::analysis::importance::TreeExplanation;
 use crate::units::print::{exact, rounded};
 
@@ -69,7 +69,8 @@ pub(crate) fn write_csv(trees: &[TreeExplanation], out: impl Write) -> io::Resul
     ])?;
     for tree in trees {
         for event in tree.events.iter().flatten() {
-            let names = [&tree.name, &event.name, &event.kind].map(|text| inert(text).into_owned());
+            let names =
+                [&tree.name, &event.name, &event.kind].map(|text| csv_text(text).into_owned());
             let numbers =
                 [event.probability, event.criticality, event.birnbaum, event.top_if_occurred]
                     .map(exact);

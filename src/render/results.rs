@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::design::{Design, designs};
 use super::table::Table;
-use super::{inert, plain};
+use super::{csv_text, plain};
 use crate::blocks::asil::Metric;
 use crate::eval::{Goal, Named, Run};
 use crate::units::print;
@@ -152,16 +152,16 @@ impl<'a> Results<'a> {
         let mut writer = csv::Writer::from_writer(out);
         writer.write_record(["name", "value", "unit"])?;
         for (name, [value, unit]) in &rows {
-            writer.write_record([&*inert(name), value, unit])?;
+            writer.write_record([&*csv_text(name), value, unit])?;
         }
         for (name, entry) in self.values.iter().filter(|(name, _)| !rows.contains_key(*name)) {
             let value = match &entry.value {
                 Datum::Number(number) => print::exact(*number),
                 Datum::Bool(truth) => truth.to_string(),
                 Datum::Level(level) => level.to_string(),
-                Datum::Text(text) => inert(text).into(),
+                Datum::Text(text) => csv_text(text).into(),
             };
-            writer.write_record([&*inert(name), &value, &entry.unit])?;
+            writer.write_record([&*csv_text(name), &value, &csv_text(&entry.unit)])?;
         }
         writer.flush()
     }

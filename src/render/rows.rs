@@ -1,6 +1,6 @@
 //! The points of a sweep as rows: CSV for scripts, a table for people.
 
-use super::{inert, plain};
+use super::csv_text;
 use crate::eval::batch::{Batch, Kind, Points};
 use crate::units::{Unit, print};
 use crate::value::{Level, Type, Value, show};
@@ -133,11 +133,11 @@ fn push_number(out: &mut Vec<u8>, number: f64, digits: &mut zmij::Buffer) {
 }
 
 fn push_text(out: &mut Vec<u8>, text: &str) {
-    let text = plain(text);
-    let text = inert(&text);
-    match text.contains([',', '"']) {
-        true => out.extend_from_slice(format!("\"{}\"", text.replace('"', "\"\"")).as_bytes()),
-        false => out.extend_from_slice(text.as_bytes()),
+    let text = csv_text(text);
+    if text.contains([',', '"']) {
+        out.extend_from_slice(format!("\"{}\"", text.replace('"', "\"\"")).as_bytes());
+    } else {
+        out.extend_from_slice(text.as_bytes());
     }
 }
 

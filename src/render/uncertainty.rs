@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use serde::Serialize;
 
 use super::table::Table;
-use super::{counted, inert, plain};
+use super::{counted, csv_text, plain};
 use crate::analysis::sample::rare::{Doubt, Estimate};
 use crate::analysis::sample::{Hunt, Sampler, Samples, Spread, Summary};
 use crate::eval::batch::{Column, Kind};
@@ -264,7 +264,9 @@ impl Uncertainty {
             let numbers = (0..7).map(|index| {
                 numbers.get(index).copied().flatten().map_or(String::new(), print::exact)
             });
-            writer.write_record([inert(expr).into_owned(), unit.into()].into_iter().chain(numbers))
+            writer.write_record(
+                [expr, unit].map(|text| csv_text(text).into_owned()).into_iter().chain(numbers),
+            )
         };
         for Statistics { expr, unit, mean, sd, p05, p50, p95, chances, .. } in &self.results {
             match mean {

@@ -1,13 +1,15 @@
 //! The content hash of each file that an evaluation reads.
 
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+use std::ffi::OsString;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use sha2::{Digest, Sha256};
 
-use super::{Loader, normalize};
+use super::loader::{Loader, normalize};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Fingerprint {
@@ -19,7 +21,9 @@ pub(crate) struct Fingerprint {
 
 impl Fingerprint {
     pub fn new(name: String, content: impl Read) -> io::Result<Self> {
-        let (mut content, mut hash, mut bytes) = (BufReader::new(content), Sha256::new(), 0);
+        let mut content = BufReader::new(content);
+        let mut hash = Sha256::new();
+        let mut bytes = 0;
         while let chunk @ [_, ..] = content.fill_buf()? {
             hash.update(chunk);
             let length = chunk.len();
@@ -44,22 +48,37 @@ impl Recorder {
 
     /// In the order of their names.
     pub fn fingerprints(&self) -> Vec<Fingerprint> {
-        self.seen.lock().unwrap_or_else(PoisonError::into_inner).values().cloned().collect()
+        self.seen().values().cloned().collect()
+    }
+
+    /// The same, each with the path that it was opened by.
+    pub fn by_path(&self) -> BTreeMap<PathBuf, Fingerprint> {
+        self.seen().clone()
+    }
+
+    fn seen(&self) -> MutexGuard<'_, BTreeMap<PathBuf, Fingerprint>> {
+        self.seen.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
 impl Loader for Recorder {
     fn open(&self, path: &Path) -> io::Result<Box<dyn Read + Send>> {
-        let (mut seen, key) =
-            (self.seen.lock().unwrap_or_else(PoisonError::into_inner), normalize(path));
-        if let std::collections::btree_map::Entry::Vacant(place) = seen.entry(key) {
+        if let Entry::Vacant(place) = self.seen().entry(normalize(path)) {
             let name = place.key().display().to_string();
             place.insert(Fingerprint::new(name, self.files.open(path)?)?);
         }
         self.files.open(path)
     }
 
+    fn list(&self, folder: &Path) -> io::Result<Vec<OsString>> {
+        self.files.list(folder)
+    }
+
     fn identity(&self, path: &Path) -> PathBuf {
         self.files.identity(path)
+    }
+
+    fn is_disk(&self) -> bool {
+        self.files.is_disk()
     }
 }

@@ -1,3 +1,4 @@
+use std::ffi::OsString;
 use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 
@@ -12,6 +13,12 @@ static STDLIB: Dir = include_dir!("$CARGO_MANIFEST_DIR/stdlib");
 /// Where a model's files come from: the disk, a git revision, or an editor's buffers.
 pub(crate) trait Loader: Send + Sync {
     fn open(&self, path: &Path) -> io::Result<Box<dyn Read + Send>>;
+
+    /// The names in a folder, sorted.
+    fn list(&self, folder: &Path) -> io::Result<Vec<OsString>>;
+
+    /// Whether it stands for the disk as it is today, which is what another program would see.
+    fn is_disk(&self) -> bool;
 
     /// The same for every path that leads to one file.
     fn identity(&self, path: &Path) -> PathBuf {
@@ -29,6 +36,17 @@ impl Loader for Disk {
             kind if !kind.is_file() => Err(io::Error::other("it is not an ordinary file")),
             _ => Ok(Box::new(std::fs::File::open(path)?)),
         }
+    }
+
+    fn list(&self, folder: &Path) -> io::Result<Vec<OsString>> {
+        let entries = folder.read_dir()?.map(|entry| Ok(entry?.file_name()));
+        let mut names = entries.collect::<io::Result<Vec<_>>>()?;
+        names.sort();
+        Ok(names)
+    }
+
+    fn is_disk(&self) -> bool {
+        true
     }
 }
 

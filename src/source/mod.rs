@@ -1,11 +1,12 @@
-//! Files, places in them, and diagnostics. All reading and writing of files goes through here.
+//! Files, places in them, and diagnostics. Whatever a model names is read through a [`Loader`].
 
 mod diagnostic;
 pub(crate) mod encoding;
 mod file;
 mod fingerprint;
-mod git;
+pub(crate) mod git;
 mod loader;
+pub(crate) mod search;
 mod span;
 mod suggest;
 mod write;
@@ -13,7 +14,6 @@ mod write;
 pub(crate) use diagnostic::{Diagnostic, DiagnosticCode, Severity, has_errors, sort};
 pub(crate) use file::{SourceFile, Sources};
 pub(crate) use fingerprint::{Fingerprint, Recorder};
-pub(crate) use git::Revision;
 pub(crate) use loader::{
     Disk, Loader, cause, normalize, read_bytes, read_encoded, read_text, std_module, std_modules,
 };

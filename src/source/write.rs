@@ -23,7 +23,9 @@ pub(crate) fn write_whole<E: From<io::Error>>(
     drafts.prefix(".sncv-").suffix(".tmp");
     let complete = |draft: &File| {
         buffered(draft, fill)?;
-        existing.map(|file| draft.set_permissions(file.permissions())).transpose()?;
+        if let Some(file) = existing {
+            draft.set_permissions(file.permissions())?;
+        }
         Ok::<_, E>(draft.sync_all()?)
     };
     let draft = match nameless::create(folder) {
@@ -43,34 +45,24 @@ pub(crate) fn write_whole<E: From<io::Error>>(
 /// A draft that has no name until it is whole leaves nothing behind, however the process ends.
 #[cfg(target_os = "linux")]
 mod nameless {
-    use std::ffi::CString;
     use std::os::fd::AsRawFd;
-    use std::os::unix::ffi::OsStrExt;
     use std::os::unix::fs::OpenOptionsExt;
+
+    use rustix::fs::{AtFlags, CWD, OFlags, linkat};
 
     use super::*;
 
     /// `None` where the file system cannot.
     pub fn create(folder: &Path) -> Option<File> {
-        let draft = File::options().write(true).custom_flags(libc::O_TMPFILE).open(folder);
-        draft.ok().filter(|_| Path::new("/proc/self/fd").is_dir())
+        if !Path::new("/proc/self/fd").is_dir() {
+            return None;
+        }
+        File::options().write(true).custom_flags(OFlags::TMPFILE.bits() as i32).open(folder).ok()
     }
 
-    #[allow(unsafe_code, reason = "the standard library has no linkat")]
     pub fn link(draft: &File, name: &Path) -> io::Result<()> {
-        let from = CString::new(format!("/proc/self/fd/{}", draft.as_raw_fd()))?;
-        let to = CString::new(name.as_os_str().as_bytes())?;
-        // SAFETY: both are C strings that outlive the call.
-        let status = unsafe {
-            libc::linkat(
-                libc::AT_FDCWD,
-                from.as_ptr(),
-                libc::AT_FDCWD,
-                to.as_ptr(),
-                libc::AT_SYMLINK_FOLLOW,
-            )
-        };
-        if status == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+        let from = format!("/proc/self/fd/{}", draft.as_raw_fd());
+        Ok(linkat(CWD, from, CWD, name, AtFlags::SYMLINK_FOLLOW)?)
     }
 }
 

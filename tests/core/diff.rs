@@ -196,6 +196,52 @@ fn an_old_version_that_cannot_run_is_no_pass() {
 }
 
 #[test]
+fn a_version_with_errors_is_no_pass() {
+    let broken = format!("{MODEL}x = nothing");
+    let miswired = edited(&[("ram.residual, ", "")]);
+    let without_target = edited(&[(", target: ASIL_B", "")]);
+    for (old, new, side) in [
+        (&*broken, MODEL, "old"),
+        (&miswired, &without_target, "old"),
+        ("x = 1", "x = nothing", "new"),
+    ] {
+        let output = diff(old, new, &["--fail-on-regression"]);
+        let words = format!("the {side} version cannot be judged");
+        assert!(output.code == 1 && output.stdout.contains(&words), "{}", output.stdout);
+    }
+}
+
+#[test]
+fn a_goal_that_asks_for_less_is_weakened() {
+    let goal = |rate: u32, more: &str| {
+        format!(
+            "ecc = Coverage(BasicEvent({rate} FIT), dc: 99.5%, latent_dc: 100%)
+             goal = ASIL(ecc.residual, target: ASIL_B, {more})"
+        )
+    };
+    let raised = "the total of `goal` is raised from 100 FIT to 200 FIT";
+    for (old, new, code, words) in [
+        ("lifetime: 1 h", goal(100, ""), 1, "the lifetime of `goal` is removed"),
+        ("lifetime: 10 h", goal(100, "lifetime: 1 h"), 1, "is shortened"),
+        ("strict: true", goal(100, ""), 1, "no longer strict"),
+        ("total: 100 FIT", goal(100, "total: 200 FIT"), 1, raised),
+        ("", goal(100, "total: 200 FIT"), 1, raised),
+        ("total: 100 FIT", goal(200, "total: 200 FIT"), 0, raised),
+    ] {
+        let old = goal(100, old);
+        let options = ["--fail-on-regression", "--format", "json"];
+        let output = diff(&old, &new, &options);
+        assert!(output.json()["weakened"][0]["message"].as_str().unwrap().contains(words), "{new}");
+        assert_eq!(output.code, code, "{new}");
+        assert_eq!(diff(&new, &old, &options).json()["weakened"], json!([]), "{new}");
+
+        let [old, new] = [old, new].map(|text| text.replace("target: ASIL_B,", ""));
+        assert!(diff(&old, &new, &["--fail-on-regression"]).ok().contains(words), "{new}");
+    }
+    assert!(!diff(&goal(100, ""), &goal(200, ""), &[]).ok().contains("Weakened"));
+}
+
+#[test]
 fn markdown_keeps_users_text_as_text() {
     let new = edited(&[
         (
@@ -285,7 +331,7 @@ fn added_deleted_and_broken_files_are_reported() {
     let Some(folder) = repository() else { return };
     std::fs::remove_file(folder.path().join("gone.sncv")).unwrap();
     folder.write("breaks.sncv", "goal = ASIL(");
-    folder.write("fresh.sncv", MODEL);
+    folder.write("fresh.sncv", "goal = ASIL(BasicEvent(1 FIT))");
     let output = folder.sncv(&["diff", "--rev", "HEAD", "--format", "json"]);
     let files: Vec<_> = output.json()["files"]
         .as_array()

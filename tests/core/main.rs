@@ -11,12 +11,14 @@ mod explain;
 mod files;
 mod flows;
 mod fuzz;
+mod git;
 mod goals;
 mod language;
 mod layers;
 mod limits;
 mod lpddr;
 mod manual;
+mod outputs;
 mod random_model;
 
 use sncv::{Error, Evaluation, Model, Problem};

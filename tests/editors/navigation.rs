@@ -93,6 +93,27 @@ fn references_and_rename_reach_files_that_are_not_open() {
 }
 
 #[test]
+fn rename_follows_the_folders_of_the_workspace() {
+    let editor = &mut Editor::new();
+    for folder in ["parts", "ecu"] {
+        std::fs::create_dir(editor.path(folder)).unwrap();
+    }
+    editor.save("parts/memory.sncv", "");
+    editor.save("ecu/USER.SNCV", "use \"../parts/memory.sncv\"\nx = memory.dc\n");
+    editor.open("parts/memory.sncv", "dc = 99%\n");
+    for (added, removed, reaches) in
+        [("parts", "", false), ("ecu", "", true), ("parts", "ecu", false)]
+    {
+        let [added, removed] =
+            [added, removed].map(|name| json!([{"uri": editor.uri(name), "name": name}]));
+        let event = json!({"event": {"added": added, "removed": removed}});
+        editor.notify("workspace/didChangeWorkspaceFolders", event);
+        let renamed = rename(editor, "parts/memory.sncv", "d|c", "coverage").unwrap();
+        assert_eq!(renamed.get("ecu/USER.SNCV").is_some(), reaches);
+    }
+}
+
+#[test]
 fn renaming_an_import_keeps_its_path() {
     let editor = &mut Editor::with("use std.dram\nx = dram.Array(1 FIT)\n");
     assert_eq!(

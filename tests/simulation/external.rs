@@ -77,6 +77,43 @@ fn the_result_depends_on_the_script_and_on_files() {
 }
 
 #[test]
+fn the_result_depends_on_all_that_a_folder_holds() {
+    for arguments in ["inputs: {from: \"data\"}", "inputs: {o: \"--in=data\"}", "files: [\"data\"]"]
+    {
+        let folder = folder(GOOD, arguments);
+        folder.write("sub/data/a", "1");
+        std::os::unix::fs::symlink(".", folder.path().join("sub/data/loop")).unwrap();
+        for (file, content, expected) in [
+            ("data/a", "1", 1),
+            ("unrelated", "1", 1),
+            ("data/a", "2", 2),
+            ("data/deep/.b", "", 3),
+            ("data/deep/.b", "1", 4),
+        ] {
+            folder.write(&format!("sub/{file}"), content);
+            evaluate(&folder).ok();
+            assert_eq!(runs(&folder), expected, "{arguments}");
+        }
+        std::fs::rename(folder.path().join("sub/data/a"), folder.path().join("sub/data/c"))
+            .unwrap();
+        evaluate(&folder).ok();
+        assert_eq!(runs(&folder), 5);
+    }
+}
+
+#[test]
+fn a_folder_that_is_too_large_is_never_cached() {
+    let folder = folder(GOOD, "files: [\"data\"]");
+    for name in 0..=10_000 {
+        folder.write(&format!("sub/data/{name}"), "");
+    }
+    for expected in [1, 2] {
+        evaluate(&folder).ok();
+        assert_eq!(runs(&folder), expected);
+    }
+}
+
+#[test]
 fn a_sweep_repeats_only_what_changes() {
     let folder = folder(GOOD, "inputs: {n: n}");
     folder.write(

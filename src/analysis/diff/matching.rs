@@ -2,19 +2,20 @@
 
 use rustc_hash::FxHashMap;
 
+use super::difference::{Change, ChangeKind};
+use super::excerpt;
 use super::meaning::{Reader, file_key};
-use super::{Change, Kind, wording};
 use crate::model::Program;
 use crate::model::program::{DefId, DefKind};
-use crate::source::FileId;
+use crate::source::{FileId, SourceFile};
 
 pub(super) struct Matching<'a> {
     pub old: &'a Program,
     pub new: &'a Program,
     /// For each old file.
-    pub new_files: Vec<Option<FileId>>,
+    new_files: Vec<Option<FileId>>,
     /// For each old definition.
-    pub new_defs: Vec<Option<DefId>>,
+    new_defs: Vec<Option<DefId>>,
     /// For each new definition.
     old_defs: Vec<Option<DefId>>,
     /// From the old qualified name to the new.
@@ -104,6 +105,18 @@ impl<'a> Matching<'a> {
         }
     }
 
+    pub fn new_file(&self, old: FileId) -> Option<FileId> {
+        self.new_files.get(old.0 as usize).copied().flatten()
+    }
+
+    pub fn new_def(&self, old: DefId) -> Option<DefId> {
+        self.new_defs[old.0 as usize]
+    }
+
+    pub fn old_setting(&self, id: DefId) -> Option<&SourceFile> {
+        excerpt::setting(self.old, &self.old[id])
+    }
+
     pub fn old_identity(&self, id: DefId) -> u64 {
         id.0.into()
     }
@@ -141,7 +154,7 @@ impl<'a> Matching<'a> {
     fn changes_of(&self, defs: (Option<DefId>, Option<DefId>)) -> Vec<Change> {
         let (old, new) = (self.old, self.new);
         let name = |program: &Program, id: DefId| program.qualified(program[id].name);
-        let text = |program: &Program, id: DefId| wording::after_name(program, &program[id]);
+        let text = |program: &Program, id: DefId| excerpt::after_name(program, &program[id]);
         let change = match defs {
             (Some(was), Some(is)) => {
                 let same = |named| {
@@ -150,7 +163,12 @@ impl<'a> Matching<'a> {
                 };
                 let former = name(old, was);
                 if self.renames.contains_key(&former) {
-                    Change::new(Kind::Renamed, name(new, is), Some(former), Some(name(new, is)))
+                    Change::new(
+                        ChangeKind::Renamed,
+                        name(new, is),
+                        Some(former),
+                        Some(name(new, is)),
+                    )
                 } else if same(true) {
                     return Vec::new();
                 } else if let Some(renames) = same(false)
@@ -159,17 +177,20 @@ impl<'a> Matching<'a> {
                 {
                     return renames;
                 } else {
-                    let [before, after] = wording::differing(&text(old, was), &text(new, is));
-                    Change::new(Kind::Changed, name(new, is), Some(before), Some(after))
+                    let [before, after] = excerpt::differing(&text(old, was), &text(new, is));
+                    Change::new(ChangeKind::Changed, name(new, is), Some(before), Some(after))
                 }
             }
-            (None, Some(is)) => {
-                Change::new(Kind::Added, name(new, is), None, Some(wording::short(&text(new, is))))
-            }
+            (None, Some(is)) => Change::new(
+                ChangeKind::Added,
+                name(new, is),
+                None,
+                Some(excerpt::short(&text(new, is))),
+            ),
             (Some(was), None) => Change::new(
-                Kind::Removed,
+                ChangeKind::Removed,
                 name(old, was),
-                Some(wording::short(&text(old, was))),
+                Some(excerpt::short(&text(old, was))),
                 None,
             ),
             (None, None) => return Vec::new(),
@@ -189,7 +210,7 @@ impl<'a> Matching<'a> {
         let owner = self.new.qualified(self.new[is].name);
         let rename = |(old, new)| {
             let new = format!("{owner}.{new}");
-            Change::new(Kind::Renamed, new.clone(), Some(format!("{owner}.{old}")), Some(new))
+            Change::new(ChangeKind::Renamed, new.clone(), Some(format!("{owner}.{old}")), Some(new))
         };
         let gone = before.iter().filter(|name| !after.contains(name));
         gone.zip(after.iter().filter(|name| !before.contains(name))).map(rename).collect()

@@ -42,7 +42,7 @@ pub(super) struct Reader<'a> {
     locals: Vec<u64>,
     loops: u32,
     /// The definitions that were mentioned, with the names that they were mentioned by.
-    pub mentions: Vec<(Location, DefId)>,
+    mentions: Vec<(Location, DefId)>,
 }
 
 impl<'a> Reader<'a> {
@@ -74,6 +74,12 @@ impl<'a> Reader<'a> {
                 hash((head, asserts, self.expression(&routine.result)))
             }
         }
+    }
+
+    /// The definitions that one mentions, each with the place of its name.
+    pub fn mentions_in(&mut self, id: DefId) -> Vec<(Location, DefId)> {
+        self.definition(id);
+        std::mem::take(&mut self.mentions)
     }
 
     /// Reads the ports and the body, so that expressions in the routine can be read.
@@ -226,7 +232,7 @@ impl<'a> Reader<'a> {
 }
 
 /// The comparison that says the same with its sides swapped, for those that point right.
-pub(super) fn mirrored(op: Op) -> Option<Op> {
+fn mirrored(op: Op) -> Option<Op> {
     match op {
         Op::Greater => Some(Op::Less),
         Op::GreaterOrEqual => Some(Op::LessOrEqual),

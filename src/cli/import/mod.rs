@@ -6,6 +6,7 @@ mod trees;
 
 use std::path::{Path, PathBuf};
 
+use super::inputs;
 use super::options::require_sound;
 use super::output::{self, CliError, CliResult, unreadable};
 use crate::eval::{Environment, Run};
@@ -47,13 +48,11 @@ struct Draft {
 }
 
 fn read(path: &Path) -> CliResult<Vec<u8>> {
-    let file = std::fs::File::open(path).map_err(|error| unreadable(path, &error))?;
+    let file = inputs::open(path).map_err(|error| unreadable(path, &error))?;
     read_bytes(file).map_err(|error| unreadable(path, &error))
 }
 
-fn draft(arguments: &Arguments) -> CliResult<Draft> {
-    let mut contents =
-        arguments.files.iter().map(|file| read(file)).collect::<CliResult<Vec<_>>>()?;
+fn draft(arguments: &Arguments, mut contents: Vec<Vec<u8>>) -> CliResult<Draft> {
     match &arguments.files[..] {
         files @ [first, ..] if trees::is_open_psa(first, &contents[0]) => {
             trees::draft(files, contents)
@@ -68,17 +67,12 @@ fn draft(arguments: &Arguments) -> CliResult<Draft> {
 
 pub(super) fn run(arguments: Arguments) -> CliResult {
     let target = arguments.output.as_deref().filter(|path| path.as_os_str() != "-");
+    let contents = arguments.files.iter().map(|file| read(file)).collect::<CliResult<_>>()?;
     if let Some(path) = target {
-        let place = path.canonicalize().ok();
-        if place.is_some() && arguments.files.iter().any(|file| file.canonicalize().ok() == place) {
-            return Err(CliError::Usage(format!(
-                "`{}` is the input; name another output",
-                path.display()
-            )));
-        }
+        output::refuse_input(path).map_err(|error| output::unwritable(path, &error))?;
         output::refuse_existing(path, arguments.force)?;
     }
-    let Draft { text, mut account, has_warnings, is_slow } = draft(&arguments)?;
+    let Draft { text, mut account, has_warnings, is_slow } = draft(&arguments, contents)?;
     // If it has no layout, it has errors, which the check shows.
     let text = syntax::format(&text).unwrap_or(text);
     let file = SourceFile::new(target.unwrap_or(Path::new("<imported>")), text.clone());
@@ -99,8 +93,8 @@ pub(super) fn run(arguments: Arguments) -> CliResult {
     if has_errors(&diagnostics) {
         return Err(CliError::Reported(1));
     }
-    let is_doubted = diagnostics.iter().any(|found| found.severity == Severity::Warning);
-    if arguments.deny.is_some() && (has_warnings || is_doubted) {
+    let model_has_warnings = diagnostics.iter().any(|found| found.severity == Severity::Warning);
+    if arguments.deny.is_some() && (has_warnings || model_has_warnings) {
         output::say("error: there are warnings, so no model is written");
         return Err(CliError::Reported(1));
     }

@@ -7,7 +7,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 use rustc_hash::FxHashMap;
 
 pub(crate) use cache::user_cache;
@@ -42,7 +42,7 @@ pub(crate) struct Simulations {
 #[derive(Default)]
 pub(crate) struct Shared {
     /// Not the global pool: its threads may all be waiting for a simulation that itself uses rayon.
-    pool: OnceLock<Result<ThreadPool, String>>,
+    pool: OnceLock<Result<ThreadPool, ThreadPoolBuildError>>,
     known: Arc<Mutex<FxHashMap<Key, Ticket>>>,
 }
 
@@ -86,7 +86,7 @@ impl Simulations {
                 error.help("read the command, and pass `--allow-exec` if you trust it")
             )));
         }
-        let key = Key::of(&job, &*job.files);
+        let key = job.key(&*job.files);
         let mut known = lock(&self.shared.known);
         if let Some(key) = key {
             if let Some(ticket) = known.get(&key) {
@@ -114,40 +114,59 @@ impl Simulations {
         };
         let ticket = Ticket::default();
         known.extend(key.map(|key| (key, ticket.clone())));
-        let (cache, watcher, known) =
-            (self.cache.clone(), self.watcher.clone(), self.shared.known.clone());
+        let simulations = self.clone_for_job();
         let promised = ticket.clone();
         pool.spawn(move || {
-            let outcome = job.run(key, watcher.as_deref());
+            let outcome = job.run(key, simulations.watcher.as_deref());
             if let Some(key) = key {
-                // A failure may pass, and a file that changed meanwhile leaves the result without a key.
-                match (
-                    outcome.as_ref().ok().filter(|_| Key::of(&job, &*job.files) == Some(key)),
-                    cache,
-                ) {
-                    (Some(results), Some(folder)) => cache::store(&folder, &job, key, results),
-                    (Some(_), None) => {}
-                    (None, _) => drop(lock(&known).remove(&key)),
-                }
+                simulations.keep(&job, key, &outcome);
             }
             promised.get_or_init(|| outcome);
         });
         Some(ticket)
     }
+
+    /// A clone without the pool, which must not be dropped by one of its own threads.
+    fn clone_for_job(&self) -> Self {
+        let shared = Shared { pool: OnceLock::new(), known: self.shared.known.clone() };
+        Self { shared: Arc::new(shared), ..self.clone() }
+    }
+
+    /// A failure may pass, and a file that changed during the run leaves the result without a key.
+    /// Both are forgotten.
+    fn keep(&self, job: &Job, key: Key, outcome: &Result<Results, BlockError>) {
+        match outcome {
+            Ok(results) if job.key(&*job.files) == Some(key) => {
+                if let Some(folder) = &self.cache {
+                    cache::store(folder, job, key, results);
+                }
+            }
+            _ => drop(lock(&self.shared.known).remove(&key)),
+        }
+    }
 }
 
 impl Shared {
-    fn pool(&self) -> &Result<ThreadPool, String> {
+    fn pool(&self) -> &Result<ThreadPool, ThreadPoolBuildError> {
         self.pool.get_or_init(|| {
             let builder = ThreadPoolBuilder::new().num_threads(rayon::current_num_threads());
-            builder.stack_size(STACK_BYTES).build().map_err(|error| error.to_string())
+            builder.stack_size(STACK_BYTES).build()
         })
     }
 }
 
 impl Job {
+    fn key(&self, files: &dyn Loader) -> Option<Key> {
+        Key::of(&self.definition, &self.inputs, files)
+    }
+
+    /// A program reads the disk, and the model may come from a revision.
+    fn disk_has_its_files(&self, key: Option<Key>) -> bool {
+        if key.is_some() { self.key(&Disk) == key } else { self.files.is_disk() }
+    }
+
     fn run(&self, key: Option<Key>, watcher: Option<&dyn Watcher>) -> Result<Results, BlockError> {
-        if self.definition.description.is_program && Key::of(self, &Disk) != key {
+        if self.definition.description.is_program && !self.disk_has_its_files(key) {
             let error = BlockError::new(
                 "the program's files on disk are not those of this version of the model",
             );
@@ -159,8 +178,10 @@ impl Job {
         let mut values = vec![Value::Absent; self.outputs];
         let run =
             || self.definition.run_watched(&self.inputs, &mut values, &*self.files, &*progress);
-        let panicked =
-            |_| Err(BlockError::new("the block panicked").help("this is a fault of the block"));
+        let panicked = |_| {
+            Err(BlockError::new("the block panicked")
+                .help("this is an internal error of the block"))
+        };
         let withheld = catch_unwind(AssertUnwindSafe(run)).unwrap_or_else(panicked)?;
         Ok(Results { values, withheld })
     }

@@ -4,16 +4,12 @@ use std::io::{self, Write};
 
 use super::layout::{COLUMNS, GIVEN_TOTAL, LIFETIME, Value, lines, sums};
 use super::table::Fmeda;
-use super::values::FORMULA_STARTS;
 use crate::exchange::text::{number, one_line, percent, tidy};
+use crate::formats::escape::csv_text;
 
 fn field(value: Value) -> String {
     match value {
-        Value::Text(text) => match one_line(text) {
-            // A spreadsheet program would run it as a formula.
-            text if text.starts_with(FORMULA_STARTS) => format!("'{text}"),
-            text => text,
-        },
+        Value::Text(text) => csv_text(&one_line(text)).into(),
         Value::Rate(rate) => number(tidy(rate)),
         // The last digits of `1 - coverage` are noise.
         Value::Computed(rate, _) => number(format!("{rate:.12e}").parse().unwrap_or(rate)),

@@ -6,6 +6,7 @@ use super::options::Options;
 use super::role::{ColumnRole, among, words};
 use super::unit::{self, PERCENT};
 use crate::exchange::text::{number, one_line, percent};
+use crate::formats::escape::FORMULA_STARTS;
 use crate::formats::table::{Cell, DecimalMark, Figure, Numeral, Row, Sheet, cell_name, narrow};
 
 /// Stands for a number that was reported as broken. It fails every later comparison, so that one
@@ -346,9 +347,6 @@ impl<'h> Values<'h> {
         Some(BROKEN)
     }
 }
-
-/// What a spreadsheet program would take as the start of a formula.
-pub(super) const FORMULA_STARTS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
 
 /// Without the apostrophe that keeps a text in a CSV file from being a formula.
 pub(super) fn unguarded(text: &str) -> &str {

@@ -2,7 +2,7 @@
 
 use crate::model::Program;
 use crate::model::program::{Def, DefKind};
-use crate::source::Span;
+use crate::source::{SourceFile, Span};
 use crate::syntax::scan::{Piece, pieces};
 
 const MAX_CHARS: usize = 70;
@@ -23,6 +23,14 @@ pub(super) fn one_line(text: &str) -> String {
     line
 }
 
+/// The expression from `--set` or a parameter file that replaces a parameter's own value.
+pub(super) fn setting<'a>(program: &'a Program, def: &Def) -> Option<&'a SourceFile> {
+    let DefKind::Param(param) = &def.kind else { return None };
+    let file = param.value.expr.at.file;
+    program.is_request(file).then(|| &program.sources[file])
+}
+
+/// What a definition says after its name.
 pub(super) fn after_name(program: &Program, def: &Def) -> String {
     let start = if matches!(def.kind, DefKind::Import(_)) {
         def.statement.start
@@ -31,7 +39,11 @@ pub(super) fn after_name(program: &Program, def: &Def) -> String {
     };
     let text =
         one_line(program.sources.text(Span { start, end: def.statement.end }.at(def.name.file)));
-    text.trim_start_matches(['=', ':', ' ']).into()
+    let text = text.trim_start_matches(['=', ':', ' ']);
+    match setting(program, def) {
+        Some(setting) => format!("{text}, set to {}", one_line(&setting.text)),
+        None => text.into(),
+    }
 }
 
 pub(super) fn short(text: &str) -> String {
