@@ -154,6 +154,9 @@ impl Evaluation {
     pub fn number(&self, name: &str, unit: &str) -> Result<f64, Error> {
         let unit = Unit::parse(unit).map_err(|error| Error::Usage(error.to_string()))?;
         match self.named(name)? {
+            (_, Type::Scalar(scalar)) if scalar.is_difference && unit.is_celsius() => {
+                Err(Error::Usage(format!("`{name}` is a difference of temperatures; ask for `K`")))
+            }
             (Value::Number(number, dimension), _) if *dimension == unit.dimension() => {
                 Ok(unit.number(*number))
             }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::eval::batch::{Input, Kind, encode};
 use crate::eval::{Environment, Run};
 use crate::model::program::{DefId, DefKind, ExprKind};
-use crate::model::{self, Graph, NodeKind, Program, Query, Request};
+use crate::model::{self, Graph, NodeKind, Program, Query, Request, Variation};
 use crate::source::{FileId, SourceFile, has_errors};
 use crate::syntax::ast::{self, Operator};
 use crate::syntax::parse_expression;
@@ -15,6 +15,8 @@ use crate::value::{Range, Scalar, Type, Value};
 pub(crate) struct Vary {
     pub input: Input,
     pub values: Values,
+    /// The values as written, if they hold temperatures, whose kind the checker must see.
+    pub variation: Option<Variation>,
 }
 
 #[derive(Debug)]
@@ -143,6 +145,7 @@ fn read(run: &Run, first: usize, count: usize) -> Result<Vary, String> {
     {
         (own.unit, own.chosen) = (Some(unit.clone()), *chosen);
     }
+    let variation = has_temperature(&ty).then(|| variation(program, def, first + 1..first + count));
     let kind = Kind::of(example);
     let (numbers, choices): (Vec<_>, _) = match kind {
         Kind::Other => (
@@ -163,7 +166,30 @@ fn read(run: &Run, first: usize, count: usize) -> Result<Vary, String> {
         (_, Kind::Number(_)) => return Err("the range is too wide for a number".into()),
         _ => return Err(format!("`{name}` is {}, so list its values: `[a, b]`", ty.phrase())),
     };
-    Ok(Vary { input: Input { def, name, ty, kind, is_whole, bounds, choices }, values })
+    Ok(Vary { input: Input { def, name, ty, kind, is_whole, bounds, choices }, values, variation })
+}
+
+fn has_temperature(ty: &Type) -> bool {
+    match ty {
+        Type::Scalar(scalar) => scalar.dimension.kelvins() == 1,
+        Type::List(item) => has_temperature(item),
+        Type::Record(record) => {
+            record.fields.iter().map(|field| &field.ty).chain(&record.rest).any(has_temperature)
+        }
+        _ => false,
+    }
+}
+
+/// `queries` are the positions of the two ends, of the list, or of the one value.
+fn variation(program: &Program, param: DefId, queries: std::ops::Range<usize>) -> Variation {
+    let queries = &program.queries[queries];
+    let texts: Vec<_> =
+        queries.iter().map(|(query, _)| program.sources[query.expr.at.file].text.trim()).collect();
+    let text = match queries {
+        [(_, Type::List(_))] => texts[0].into(),
+        _ => format!("[{}]", texts.join(", ")),
+    };
+    Variation { param, values: Query { origin: "--vary".into(), text } }
 }
 
 /// Whether the model takes a parameter as a count: by its type, at a port, or as the end of a range.

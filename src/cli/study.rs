@@ -48,8 +48,11 @@ impl Loaded {
     ) -> CliResult<Study> {
         let query =
             |(origin, text): (&str, &String)| Query { origin: origin.into(), text: text.clone() };
-        let request =
-            Request { queries: queries.into_iter().map(query).collect(), ..self.request.clone() };
+        let request = Request {
+            queries: queries.into_iter().map(query).collect(),
+            variations: varies.iter().filter_map(|vary| vary.variation.clone()).collect(),
+            ..self.request.clone()
+        };
         let (environment, files) = (self.environment.clone(), &*self.environment.files);
         let program = Arc::new(model::compile(self.root.clone(), &request, files));
         if has_errors(&program.diagnostics) {

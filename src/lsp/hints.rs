@@ -64,7 +64,7 @@ pub(super) fn hints(
 fn is_literal(value: &Expr) -> bool {
     match &value.kind {
         ExprKind::Const(_) => true,
-        ExprKind::Conform(inner, _) => is_literal(inner),
+        ExprKind::Conform(inner, _) | ExprKind::Celsius(inner) => is_literal(inner),
         ExprKind::List(items) => items.iter().all(is_literal),
         ExprKind::Record(record) => record.1.iter().all(is_literal),
         _ => false,

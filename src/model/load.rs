@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
-use super::program::Module;
-use super::{Request, order};
+use super::program::{DefId, Module};
+use super::{Query, Request, order};
 use crate::source::*;
 use crate::syntax::ast::{Expr, Statement, StatementKind};
 use crate::syntax::{MAX_NESTING, Memory, is_name, parse, parse_expression, scan};
@@ -20,6 +20,7 @@ pub(super) struct Loaded {
     pub imports: FxHashMap<Location, (Span, Option<FileId>)>,
     pub settings: Vec<LoadedSetting>,
     pub queries: Vec<(FileId, Expr)>,
+    pub variations: Vec<(DefId, FileId, Expr)>,
     pub diagnostics: Vec<Diagnostic>,
 }
 
@@ -54,6 +55,7 @@ pub(super) fn load(root: SourceFile, request: &Request, files: &dyn Loader) -> L
         imports: FxHashMap::default(),
         settings: Vec::new(),
         queries: Vec::new(),
+        variations: Vec::new(),
         diagnostics: Vec::new(),
     };
     let mut importer = Importer {
@@ -89,6 +91,11 @@ pub(super) fn load(root: SourceFile, request: &Request, files: &dyn Loader) -> L
     for query in &request.queries {
         let query = loaded.expression(SourceFile::named(query.origin.clone(), query.text.clone()));
         loaded.queries.push(query);
+    }
+    for variation in &request.variations {
+        let Query { origin, text } = variation.values.clone();
+        let (file, values) = loaded.expression(SourceFile::named(origin, text));
+        loaded.variations.push((variation.param, file, values));
     }
     loaded.modules.resize_with(loaded.sources.iter().count(), || None);
     loaded

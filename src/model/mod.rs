@@ -35,6 +35,8 @@ pub(crate) struct Request {
     pub settings: Vec<Setting>,
     /// Expressions to evaluate in the root file's scope.
     pub queries: Vec<Query>,
+    /// The values that a study gives its parameters, which are checked as settings are.
+    pub variations: Vec<Variation>,
     pub registry: Registry,
     /// What to record for an editor.
     pub detail: index::Detail,
@@ -60,6 +62,14 @@ pub(crate) struct Query {
     /// Shown in place of a file name: `--get`.
     pub origin: String,
     pub text: String,
+}
+
+/// The values that a parameter takes in a study.
+#[derive(Clone, Debug)]
+pub(crate) struct Variation {
+    pub param: program::DefId,
+    /// A list of the values, or of the ends of their range.
+    pub values: Query,
 }
 
 /// Reads the imports of `root` and checks everything. The program is whole even if it has errors.

@@ -158,6 +158,8 @@ pub(crate) enum ExprKind {
     Call(Arc<Call>),
     /// Reads flows as rates, and checks ranges and keys.
     Conform(Box<Expr>, Arc<RangeCheck>),
+    /// A value that is written or shown in `degC`, and so is no difference of temperatures.
+    Celsius(Box<Expr>),
 }
 
 #[derive(Debug)]
@@ -275,7 +277,11 @@ impl Expr {
     }
 
     pub fn constant(&self) -> Option<&Value> {
-        if let ExprKind::Const(value) = &self.kind { Some(value) } else { None }
+        match &self.kind {
+            ExprKind::Const(value) => Some(value),
+            ExprKind::Celsius(inner) => inner.constant(),
+            _ => None,
+        }
     }
 }
 
@@ -312,7 +318,7 @@ impl Program {
     pub fn place_in<'a>(&'a self, mut expr: &'a Expr, mut path: &[String]) -> Location {
         while let Some(step) = path.first() {
             let (inner, steps) = match &expr.kind {
-                ExprKind::Conform(inner, _) => (Some(&**inner), 0),
+                ExprKind::Conform(inner, _) | ExprKind::Celsius(inner) => (Some(&**inner), 0),
                 ExprKind::List(items) => {
                     (step.parse().ok().and_then(|index: usize| items.get(index)), 1)
                 }

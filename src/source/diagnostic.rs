@@ -57,6 +57,7 @@ codes! {
     DoubleCount "double_count" Error,
     TotalMismatch "total_mismatch" Warning,
     DominantSource "dominant_source" Warning,
+    AmbiguousTemperature "ambiguous_temperature" Warning,
     Unused "unused" Warning,
     NotJudged "not_judged" Note,
 }

@@ -25,6 +25,7 @@ impl Dimension {
     pub const ENERGY: Self = Self([0, 0, 0, 1, 1, 0]);
     pub const POWER: Self = Self([-1, 0, 0, 1, 1, 0]);
     pub const TEMPERATURE: Self = Self([0, 0, 0, 0, 0, 1]);
+    pub const THERMAL_RESISTANCE: Self = Self([1, 0, 0, -1, -1, 1]);
 
     /// Each dimension that has a type name, with the unit that it prints in by default.
     pub const NAMED: [(Self, &str, &str); 13] = [
@@ -45,6 +46,12 @@ impl Dimension {
 
     pub fn is_none(self) -> bool {
         self == Self::NONE
+    }
+
+    /// The exponent of `K`.
+    pub fn kelvins(self) -> i8 {
+        let [.., kelvins] = self.0;
+        kelvins
     }
 
     /// The held number over the same quantity in base units.

@@ -5,7 +5,7 @@ pub(crate) mod print;
 mod unit;
 
 pub(crate) use dimension::Dimension;
-pub(crate) use unit::{COMMON_UNITS, Unit, UnitError};
+pub(crate) use unit::{CELSIUS_SYMBOLS, COMMON_UNITS, Unit, UnitError, ZERO_CELSIUS};
 
 /// A number with its dimension. A rate is held in FIT, so that sums of failure rates are as exact
 /// as they look; everything else is held in seconds, metres, bits, coulombs, volts and kelvins.

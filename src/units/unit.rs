@@ -1,6 +1,10 @@
 use super::{Dimension, Quantity};
 
-const ZERO_CELSIUS: f64 = 273.15;
+/// In kelvins.
+pub(crate) const ZERO_CELSIUS: f64 = 273.15;
+
+/// The two spellings of the one unit whose zero is not that of its dimension.
+pub(crate) const CELSIUS_SYMBOLS: [&str; 2] = ["degC", "°C"];
 
 /// The spellings that messages suggest and editors offer.
 pub(crate) const COMMON_UNITS: &[&str] = &[
@@ -49,6 +53,8 @@ pub(crate) enum UnitError {
     Unknown(String),
     #[error("`degC` cannot be part of another unit; use `K`")]
     CompoundCelsius,
+    #[error("`%` is part of its number, so it has no power as a unit")]
+    RaisedPercent,
     #[error("the exponent of this unit is too large")]
     Exponent,
 }
@@ -67,6 +73,9 @@ impl Unit {
                 continue;
             }
             let (name, exponent) = split_exponent(factor)?;
+            if name == "%" && exponent != 1 {
+                return Err(UnitError::RaisedPercent);
+            }
             let exponent = if position == 0 { exponent } else { -exponent };
             let factor = Self::simple(name)?;
             let raised = factor.dimension.power(exponent.into());
@@ -102,7 +111,7 @@ impl Unit {
     fn simple(name: &str) -> Result<Self, UnitError> {
         match name {
             "FIT" => return Ok(Self::of("", Dimension::RATE, 1.0, 3600.0, -9)),
-            "degC" | "°C" => return Err(UnitError::CompoundCelsius),
+            _ if CELSIUS_SYMBOLS.contains(&name) => return Err(UnitError::CompoundCelsius),
             _ => {}
         }
         BASES
@@ -137,7 +146,7 @@ impl Unit {
     }
 
     pub fn is_celsius(&self) -> bool {
-        matches!(&*self.text, "degC" | "°C")
+        CELSIUS_SYMBOLS.contains(&self.text())
     }
 
     /// Whether it counts cycles or transfers rather than failures.

@@ -121,7 +121,7 @@ impl Scalar {
                 (a, b) => a.or(b),
             },
             frequency: self.frequency && other.frequency,
-            celsius: self.celsius || other.celsius,
+            is_difference: self.is_difference && other.is_difference,
             chosen: self.chosen && other.chosen && self.unit == other.unit,
             unit,
         })

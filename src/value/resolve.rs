@@ -10,6 +10,7 @@ impl Type {
         let others = [
             "flow",
             "frequency",
+            "temperature_difference",
             "count",
             "ratio",
             "probability",
@@ -31,6 +32,11 @@ impl Type {
             "count" => Self::ranged(Dimension::NONE, Range::Count),
             "ratio" => Self::ranged(Dimension::NONE, Range::Ratio),
             "probability" => Self::ranged(Dimension::NONE, Range::Probability),
+            "temperature_difference" => Self::Scalar(Scalar {
+                dimension: Dimension::TEMPERATURE,
+                is_difference: true,
+                ..Scalar::default()
+            }),
             "frequency" => Self::Scalar(Scalar {
                 dimension: Dimension::RATE,
                 range: Range::NotNegative,

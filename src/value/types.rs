@@ -31,12 +31,18 @@ pub(crate) struct Scalar {
     pub layer: Option<Layer>,
     /// Counts cycles rather than failures, so it does not print in FIT.
     pub frequency: bool,
-    /// A temperature on the Celsius scale, which cannot be a difference.
-    pub celsius: bool,
+    /// It is known to be a difference of temperatures, which has no value in `degC`.
+    pub is_difference: bool,
     /// The unit that it was written in.
     pub unit: Option<Arc<Unit>>,
     /// `as` picked the unit, so scripts get it too.
     pub chosen: bool,
+}
+
+impl Scalar {
+    pub fn is_in_celsius(&self) -> bool {
+        self.unit.as_ref().is_some_and(|unit| unit.is_celsius())
+    }
 }
 
 /// Where in the system a probability belongs, in the RAP model.
@@ -122,7 +128,7 @@ impl Type {
             range,
             layer,
             frequency: false,
-            celsius: false,
+            is_difference: false,
             unit,
             chosen: false,
         })
@@ -133,7 +139,6 @@ impl Type {
         Self::Scalar(Scalar {
             dimension: unit.dimension(),
             frequency: unit.is_frequency(),
-            celsius: unit.is_celsius(),
             unit: Some(unit.clone()),
             ..Scalar::default()
         })
@@ -234,6 +239,7 @@ impl Type {
             Self::Record(_) => "a record".into(),
             Self::List(item) if matches!(**item, Self::Nothing | Self::Error) => "a list".into(),
             Self::List(_) => format!("a list, `{self}`"),
+            Self::Scalar(scalar) if scalar.is_difference => "a difference of temperatures".into(),
             Self::Scalar(scalar) if scalar.dimension.name().is_none() => {
                 format!("a quantity in `{}`", scalar.dimension)
             }
@@ -265,6 +271,7 @@ impl fmt::Display for Type {
                 (_, Range::Count, _) => f.write_str("count"),
                 (_, Range::Ratio, _) => f.write_str("ratio"),
                 (_, Range::Probability, _) => f.write_str("probability"),
+                _ if scalar.is_difference => f.write_str("temperature_difference"),
                 _ if scalar.frequency => f.write_str("frequency"),
                 (.., Some(name)) => f.write_str(name),
                 (.., None) => write!(f, "{}", scalar.dimension),

@@ -20,6 +20,7 @@ mod lpddr;
 mod manual;
 mod outputs;
 mod random_model;
+mod temperatures;
 
 use sncv::{Error, Evaluation, Model, Problem};
 

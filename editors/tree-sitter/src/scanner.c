@@ -94,6 +94,9 @@ bool tree_sitter_sncv_external_scanner_scan(void *payload, TSLexer *lexer, const
     lexer->result_symbol = valid[UNIT] ? UNIT : SHOWN_UNIT;
     if (slash) return (!spaced || valid[SHOWN_UNIT]) && take_divisors(lexer);
     if (!take(lexer, '%') && (!is_letter(next) || take_word(lexer, KEYWORDS))) return false;
+    // After a percentage, `^` is the operator.
+    lexer->mark_end(lexer);
+    if (next == '%' && lexer->lookahead == '^') return true;
     if (take_exponent(lexer) && take(lexer, '/')) take_divisors(lexer);
     return true;
 }

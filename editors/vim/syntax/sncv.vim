@@ -6,7 +6,7 @@ endif
 
 let s:units = 'FIT min h days day years year K degC °C s ms us µs μs ns ps fs Hz kHz MHz GHz THz bit Kibit Mibit Gibit Tibit kbit Mbit Gbit Tbit B KiB MiB GiB TiB kB MB GB TB T kT MT GT m km cm mm um µm μm nm V kV mV uV µV μV C mC uC µC μC nC pC fC aC eV meV keV MeV GeV W MW kW mW uW µW μW nW pW'
 let s:unit = '%(' . tr(s:units, ' ', '|') . ')%(\k@!|[²³]@=)'
-let s:exponent = '%(\^-?\d+%(\.\d)@!|[²³])?'
+let s:exponent = '%(\%@1<!\^-?\d+%(\.\d)@!|[²³])?'
 let s:divisor = '\/' . s:unit . '%([([]|\.\.@!)@!' . s:exponent
 let s:space = '[ \t\u00a0\u202f\u2009]'
 let s:name = '<\K\k*'

@@ -124,7 +124,7 @@ impl<'a> Reader<'a> {
             ExprKind::Const(value) => constant(value),
             ExprKind::Global(id) => self.mention(expr.at, *id),
             ExprKind::Local(local) => self.locals.get(*local as usize).copied().unwrap_or(0),
-            ExprKind::Conform(inner, _) => self.expression(inner),
+            ExprKind::Conform(inner, _) | ExprKind::Celsius(inner) => self.expression(inner),
             ExprKind::List(items) => hash(("list", self.all(items))),
             ExprKind::Record(record) => {
                 let (keys, items) = &**record;

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::expression::widened;
+use super::expression::{in_unit, widened};
 use super::names::Meaning;
 use super::{Checker, Typed};
 use crate::model::program::*;
@@ -98,9 +98,18 @@ impl<'a> Checker<'a> {
             let unit = after.replace('/', ") / (1 ");
             return self.fail(error.help(format!("write `{before} / {after}` to divide by the name, or `{before} / (1 {unit})` for the unit")));
         }
+        // `10%²` is the square of 10%, as `10%^2` is.
+        let (written, power) = match text {
+            "%²" => (Span { end: written.start + 1, ..written }, 2),
+            "%³" => (Span { end: written.start + 1, ..written }, 3),
+            _ => (written, 1),
+        };
         let Some(unit) = self.unit(written) else { return Typed::error(self.at(span)) };
-        let quantity =
+        let mut quantity =
             if negative { unit.read(&format!("-{numeral}")) } else { unit.read(numeral) };
+        if power > 1 {
+            quantity.value = quantity.value.abs().powf(power.into()).copysign(quantity.value);
+        }
         let vanished = quantity.value == 0.0
             && !unit.is_celsius()
             && numeral
@@ -116,7 +125,8 @@ impl<'a> Checker<'a> {
             return self.fail(error.help("numbers reach from about 1e-308 to 1e308"));
         }
         let ty = if text.is_empty() { Type::NUMBER } else { Type::written_in(&unit) };
-        self.typed(span, ExprKind::Const(quantity.into()), ty)
+        let constant = Expr::new(self.at(span), ExprKind::Const(quantity.into()));
+        Typed { expr: in_unit(constant, &unit), ty }
     }
 
     /// Reads a flow as its rate. `None` after an error.
@@ -146,7 +156,6 @@ impl<'a> Checker<'a> {
         }
         match self.number(inner, "`-`") {
             None => Typed::error(self.at(span)),
-            Some(inner) if inner.scalar.celsius => self.fail(celsius(inner.expr.at)),
             Some(Number { expr, scalar }) => {
                 let scalar = derived(scalar);
                 Typed {
@@ -180,7 +189,7 @@ impl<'a> Checker<'a> {
                     Operator::Add | Operator::Subtract => {
                         self.sum(*operator, (self.at(so_far), &left.scalar), &right)
                     }
-                    _ => product(*operator, (self.at(so_far), &left.scalar, whole), &right),
+                    _ => product(*operator, (&left.scalar, whole), &right),
                 };
                 let scalar = scalar.map_err(|error| self.diagnostics.push(*error)).ok()?;
                 let (op, dimension) = (row(*operator).0, scalar.dimension);
@@ -246,15 +255,14 @@ impl<'a> Checker<'a> {
                 .related(at, left.phrase())
                 .into());
         }
-        if right.scalar.celsius && operator == Operator::Add {
-            return Err(celsius(right.expr.at).into());
-        }
-        // A temperature less a temperature is a difference, whatever they were written in.
-        let difference = left.dimension == Dimension::TEMPERATURE && right.scalar.celsius;
+        // What is left when something is taken from a temperature may well be a difference.
+        let takes_kelvins = right.scalar.unit.is_some() && !right.scalar.is_in_celsius();
+        let may_be_difference = operator == Operator::Subtract
+            && left.dimension == Dimension::TEMPERATURE
+            && !takes_kelvins;
         Ok(Scalar {
-            celsius: left.celsius && !difference,
             frequency: left.frequency && right.scalar.frequency,
-            unit: left.unit.clone().or(right.scalar.unit.clone()).filter(|_| !difference),
+            unit: left.unit.clone().or(right.scalar.unit.clone()).filter(|_| !may_be_difference),
             ..derived(left.clone())
         })
     }
@@ -355,7 +363,7 @@ impl<'a> Checker<'a> {
 /// `whole` says that the left side is a count.
 fn product(
     operator: Operator,
-    (at, left, whole): (Location, &Scalar, bool),
+    (left, whole): (&Scalar, bool),
     right: &Number,
 ) -> Result<Scalar, Box<Diagnostic>> {
     let (a, b) = (left, &right.scalar);
@@ -372,12 +380,6 @@ fn product(
         )
         .help("let units cancel earlier")
     })?;
-    // Twice 10 degC is neither 20 degC nor meant as 566 K.
-    if dimension == Dimension::TEMPERATURE
-        && (a.celsius && b.dimension.is_none() || b.celsius && a.dimension.is_none())
-    {
-        return Err(celsius(if a.celsius { at } else { right.expr.at }).into());
-    }
     let kept = [a, b].into_iter().find(|side| side.dimension == dimension && !dimension.is_none());
     Ok(Scalar {
         dimension,
@@ -395,16 +397,7 @@ fn is_whole(number: &Number) -> bool {
 
 /// What is left of a type after arithmetic.
 pub(super) fn derived(scalar: Scalar) -> Scalar {
-    Scalar { range: Range::Any, layer: None, chosen: false, ..scalar }
-}
-
-pub(super) fn celsius(at: Location) -> Diagnostic {
-    Diagnostic::new(
-        DiagnosticCode::UnitMismatch,
-        at,
-        "`degC` is a point on a scale, but a difference is needed here",
-    )
-    .help("write a difference of temperatures in `K`")
+    Scalar { range: Range::Any, layer: None, chosen: false, is_difference: false, ..scalar }
 }
 
 /// Multiplies by the number of FIT in 1 Hz, to the given power.
@@ -420,8 +413,12 @@ fn folded<'e>(
     dimension: Dimension,
     operands: impl IntoIterator<Item = &'e Expr>,
 ) -> Option<Value> {
-    let values: Vec<_> =
-        operands.into_iter().map(|operand| operand.constant().cloned()).collect::<Option<_>>()?;
+    // A constant in `degC` is not folded, so that the check of temperatures still sees it.
+    let plain = |operand: &Expr| match &operand.kind {
+        ExprKind::Const(value) => Some(value.clone()),
+        _ => None,
+    };
+    let values: Vec<_> = operands.into_iter().map(plain).collect::<Option<_>>()?;
     op.apply(&values, dimension).ok()
 }
 

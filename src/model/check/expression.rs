@@ -274,7 +274,7 @@ impl Checker<'_> {
         if expr.constant().is_some() {
             expr.at = whole;
         }
-        Typed { expr, ty }
+        Typed { expr: in_unit(expr, &unit), ty }
     }
 }
 
@@ -285,4 +285,9 @@ pub(super) fn widened(found: Typed, ty: &Type) -> Expr {
     }
     let demand = RangeCheck { ty: ty.clone(), what: "this".into() };
     Expr::new(found.expr.at, ExprKind::Conform(Box::new(found.expr), Arc::new(demand)))
+}
+
+/// Marks a value that is written or shown in `unit`, if that is `degC`.
+pub(super) fn in_unit(expr: Expr, unit: &Unit) -> Expr {
+    if unit.is_celsius() { Expr::new(expr.at, ExprKind::Celsius(Box::new(expr))) } else { expr }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::arithmetic::{apply, celsius, derived};
+use super::arithmetic::{apply, derived};
 use super::expression::widened;
 use super::names::Meaning;
 use super::{Checker, Typed};
@@ -111,9 +111,7 @@ impl Checker<'_> {
             }
             Op::Abs => {
                 let x = self.number(arguments[0], &what)?;
-                if x.scalar.celsius {
-                    return Some(self.fail(celsius(x.expr.at)));
-                }
+
                 (vec![x.expr], like(&x.scalar))
             }
             Op::Close => {
@@ -203,9 +201,6 @@ impl Checker<'_> {
         };
         let picks = matches!(op, Op::Min | Op::Max);
         let (list, ty) = match self.numbers(found, &what, picks)? {
-            (list, Type::Scalar(scalar)) if op == Op::Sum && scalar.celsius => {
-                return Some(self.fail(celsius(list.at)));
-            }
             (list, Type::Scalar(scalar)) if op == Op::Product && !scalar.dimension.is_none() => {
                 let error = self.error(
                     DiagnosticCode::UnitMismatch,
@@ -277,9 +272,7 @@ impl Checker<'_> {
             let plain = law == Distribution::Beta || *input == "error_factor";
             let wanted = if plain { Type::NUMBER } else { Type::Scalar(derived(scalar.clone())) };
             let found = self.expected(argument, &wanted, &format!("`{input}`").into());
-            if *input == "sd" && found.ty.scalar().is_some_and(|found| found.celsius) {
-                self.diagnostics.push(celsius(found.expr.at));
-            }
+
             checked.push(found.expr);
         }
         Some(DistributionCall { at: self.at(written.span), law, arguments: checked })

@@ -11,6 +11,7 @@ mod index;
 mod names;
 mod routine;
 mod statement;
+mod temperature;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -52,6 +53,7 @@ struct Checker<'a> {
     demands: FxHashMap<Arc<str>, Arc<RangeCheck>>,
     /// Searching all names for a suggestion is slow in a large model, so it is done only so often.
     suggestions_left: usize,
+    temperatures: temperature::Supplement,
     frame: Frame<'a>,
 }
 
@@ -87,7 +89,8 @@ struct Local {
 }
 
 pub(super) fn check(loaded: Loaded, request: &Request) -> Program {
-    let Loaded { sources, modules, trees, imports, settings, queries, diagnostics } = loaded;
+    let Loaded { sources, modules, trees, imports, settings, queries, variations, diagnostics } =
+        loaded;
     let mut checker = Checker {
         sources: &sources,
         modules: &modules,
@@ -102,6 +105,7 @@ pub(super) fn check(loaded: Loaded, request: &Request) -> Program {
         splits: FxHashMap::default(),
         demands: FxHashMap::default(),
         suggestions_left: 20_000_000,
+        temperatures: temperature::Supplement::default(),
         frame: Frame::default(),
     };
     let has_settings = !settings.is_empty();
@@ -121,9 +125,13 @@ pub(super) fn check(loaded: Loaded, request: &Request) -> Program {
     }
     let queries = queries.iter().map(|(file, query)| checker.query(*file, query)).collect();
     checker.report_unused();
+    for (param, file, values) in &variations {
+        let (values, _) = checker.query(*file, values);
+        checker.temperatures.varied.push((*param, values.expr));
+    }
 
-    let Checker { defs, allows, index, diagnostics, .. } = checker;
-    Program {
+    let Checker { defs, allows, index, diagnostics, temperatures, .. } = checker;
+    let mut program = Program {
         sources,
         modules,
         defs,
@@ -135,7 +143,9 @@ pub(super) fn check(loaded: Loaded, request: &Request) -> Program {
         has_settings,
         keeps_interfaces: request.keep_interfaces,
         diagnostics,
-    }
+    };
+    temperature::check(&mut program, &temperatures, &request.registry);
+    program
 }
 
 impl<'a> Checker<'a> {

@@ -24,11 +24,12 @@ struct Head {
 }
 
 impl<'a> Checker<'a> {
-    pub(super) fn function(&mut self, function: &ast::Function) -> (Type, DefKind) {
+    pub(super) fn function(&mut self, id: DefId, function: &ast::Function) -> (Type, DefKind) {
         let head = self.head(function.name, &function.ports);
         let result = match function.result.as_ref().map(|written| self.written_type(written)) {
             None => self.expression(&function.body),
             Some(declared) => {
+                self.temperatures.declared.insert(id, declared.clone());
                 let found = self.expected(
                     &function.body,
                     &declared,

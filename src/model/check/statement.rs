@@ -32,8 +32,8 @@ impl Checker<'_> {
                 let Typed { expr, ty } = self.expression(value);
                 (ty, DefKind::Value(self.formula(expr)))
             }
-            StatementKind::Param(param) => self.param(param, setting),
-            StatementKind::Function(function) => self.function(function),
+            StatementKind::Param(param) => self.param(id, param, setting),
+            StatementKind::Function(function) => self.function(id, function),
             StatementKind::Component(component) => self.component(component),
             StatementKind::Output { .. } => {
                 return self.misplaced(
@@ -65,9 +65,15 @@ impl Checker<'_> {
         resolved.map_err(|error| self.diagnostics.push(*error)).unwrap_or_default()
     }
 
-    fn param(&mut self, param: &ast::Param, setting: Option<LoadedSetting>) -> (Type, DefKind) {
+    fn param(
+        &mut self,
+        id: DefId,
+        param: &ast::Param,
+        setting: Option<LoadedSetting>,
+    ) -> (Type, DefKind) {
         let what: Arc<str> = format!("`{}`", self.text(param.name)).into();
         let declared = param.ty.as_ref().map(|written| self.written_type(written));
+        self.temperatures.declared.extend(declared.clone().map(|ty| (id, ty)));
         let mut value = match &declared {
             Some(ty) => self.expected(&param.value, ty, &what),
             None => self.expression(&param.value),
@@ -77,12 +83,9 @@ impl Checker<'_> {
             _ => leaf.clone(),
         };
         let mut ty = match (declared, &value.ty) {
-            (Some(Type::Scalar(declared)), Type::Scalar(found)) => Type::Scalar(Scalar {
-                unit: found.unit.clone(),
-                chosen: found.chosen,
-                celsius: found.celsius,
-                ..declared
-            }),
+            (Some(Type::Scalar(declared)), Type::Scalar(found)) => {
+                Type::Scalar(Scalar { unit: found.unit.clone(), chosen: found.chosen, ..declared })
+            }
             (Some(declared), _) => declared,
             (None, found) => found.map_leaves(&unranged),
         };
@@ -104,10 +107,8 @@ impl Checker<'_> {
             let locals = std::mem::take(&mut self.frame.locals);
             self.enter(setting.file, FileId::ROOT);
             self.frame.locals = locals;
-            value = self.expected(&setting.value, &ty, &what);
-            if let (Type::Scalar(scalar), Type::Scalar(found)) = (&mut ty, &value.ty) {
-                scalar.celsius |= found.celsius;
-            }
+            let own = std::mem::replace(&mut value, self.expected(&setting.value, &ty, &what));
+            self.temperatures.replaced.insert(id, own.expr);
         }
         let demand = Arc::new(RangeCheck { ty: ty.clone(), what });
         (

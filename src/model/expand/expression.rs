@@ -80,6 +80,7 @@ impl Expander<'_> {
                 self.choose(at, (parts[0].at, condition), [&parts[1], &parts[2]], *effect)
             }
             ExprKind::Call(call) => self.call(at, call),
+            ExprKind::Celsius(inner) => self.expression(inner),
             ExprKind::Conform(inner, demand) => {
                 let term = self.expression(inner);
                 self.conform(at, term, &demand.ty, demand)
