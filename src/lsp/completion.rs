@@ -2,14 +2,16 @@
 
 use gen_lsp_types::{self as lsp, CompletionItem as Item, CompletionItemKind as Kind};
 
+use super::analysis::Analysis;
 use super::cursor::{Cursor, OPENING_WORDS};
 use super::describe::{label, markdown};
+use super::error::RequestError;
 use super::place;
 use super::scope::Names;
-use super::server::Refusal;
-use super::workspace::{Analysis, Workspace};
+use super::workspace::Workspace;
 use crate::model::index::{Detail, Symbol};
 use crate::model::program::DefKind;
+use crate::source::search::is_model;
 use crate::source::{DiagnosticCode, Span, std_modules};
 use crate::syntax::scan::Piece;
 use crate::units::{COMMON_UNITS, Unit};
@@ -30,7 +32,7 @@ struct Completer<'a> {
 pub(super) fn complete(
     workspace: &mut Workspace,
     params: lsp::TextDocumentPositionParams,
-) -> Result<serde_json::Value, Refusal> {
+) -> Result<serde_json::Value, RequestError> {
     let analysis = workspace.analysis(&params.text_document.uri, Detail::Instances)?;
     let cursor = Cursor::new(&analysis.root.source, analysis.offset(params.position));
     let mut completer = Completer {
@@ -59,7 +61,9 @@ fn is_number(piece: &str) -> bool {
 impl Completer<'_> {
     fn gather(&mut self) {
         let cursor = &self.cursor;
-        let (count, first, last) = (cursor.before.len(), cursor.piece(0), cursor.back(1));
+        let count = cursor.before.len();
+        let first = cursor.piece(0);
+        let last = cursor.back(1);
         let word = cursor.word.of(cursor.text);
         match cursor.within {
             Some(Piece::String) if first == "use" && count == 1 => return self.files(),
@@ -125,7 +129,8 @@ impl Completer<'_> {
 
     fn value(&mut self) {
         let cursor = &self.cursor;
-        let (names, count) = (self.analysis.names_at(cursor), cursor.before.len());
+        let names = self.analysis.names_at(cursor);
+        let count = cursor.before.len();
         let starts_argument =
             |(bracket, _): &(&super::cursor::Bracket, _)| bracket.items.last() == Some(&count);
         let call = cursor.call().filter(starts_argument);
@@ -138,8 +143,8 @@ impl Completer<'_> {
                 .iter()
                 .filter(|&&item| cursor.key(item).is_none() && cursor.piece(item) != ".")
                 .count();
-            let (given, named) =
-                (cursor.keys(), callable.entry.inputs.len() - usize::from(callable.takes_shares));
+            let given = cursor.keys();
+            let named = callable.entry.inputs.len() - usize::from(callable.takes_shares);
             let open = callable.entry.inputs[..named]
                 .iter()
                 .skip(positional)
@@ -194,6 +199,7 @@ impl Completer<'_> {
     }
 
     fn names(&mut self, mut names: Names) {
+        // The first of a name hides the others.
         let mut seen = rustc_hash::FxHashSet::default();
         names.retain(|(name, _)| seen.insert(name.clone()));
         if names.len() > MAX_ITEMS {
@@ -211,7 +217,8 @@ impl Completer<'_> {
                 .summary(&label, &symbol)
                 .map(|summary| (summary.heading, summary.doc))
                 .unzip();
-            let (kind, documentation) = (Some(self.kind(&symbol)), doc.and_then(documentation));
+            let kind = Some(self.kind(&symbol));
+            let documentation = doc.and_then(documentation);
             self.items.push(Item { label, kind, detail, documentation, ..Item::default() });
         }
     }
@@ -254,13 +261,10 @@ impl Completer<'_> {
             entries.map(|entry| entry.path()).filter(|path| Some(&**path) != own).collect();
         paths.sort();
         for path in paths {
-            match path
-                .file_name()
-                .and_then(|name| name.to_str())
-                .filter(|name| !name.starts_with('.'))
-            {
+            match path.file_name().and_then(|name| name.to_str()) {
+                Some(name) if name.starts_with('.') => {}
                 Some(name) if path.is_dir() => self.words(Kind::Folder, [format!("{name}/")]),
-                Some(name) if name.ends_with(".sncv") => self.words(Kind::File, [name]),
+                Some(name) if is_model(&path) => self.words(Kind::File, [name]),
                 _ => {}
             }
         }

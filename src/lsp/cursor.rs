@@ -15,9 +15,9 @@ pub(super) enum Step {
 
 /// A bracket that is open at the cursor.
 pub(super) struct Bracket {
-    /// Its position among the pieces.
+    /// The position of the opening bracket among the pieces.
     pub opener: usize,
-    /// That of the first piece of each item in it so far. The cursor is in the last.
+    /// The position of the first piece of each item in it so far. The cursor is in the last.
     pub items: Vec<usize>,
 }
 
@@ -35,7 +35,8 @@ pub(super) struct Cursor<'a> {
 
 impl<'a> Cursor<'a> {
     pub fn new(source: &'a SourceFile, offset: u32) -> Self {
-        let (text, line) = (&*source.text, source.line_of(offset));
+        let text = &*source.text;
+        let line = source.line_of(offset);
         let starts = |line: &usize| starts_statement(source.line(*line).of(text));
         let first = source.line((0..=line).rfind(starts).unwrap_or(0)).start;
         let lines = source.line_starts().len();
@@ -56,7 +57,8 @@ impl<'a> Cursor<'a> {
             let is_closed =
                 piece == Piece::String && span.end > span.start + 1 && span.of(text).ends_with('"');
             if span.end == offset && piece != Piece::Sign && !is_closed {
-                (cursor.word, cursor.within) = (span, Some(piece));
+                cursor.word = span;
+                cursor.within = Some(piece);
             } else if piece != Piece::Comment {
                 cursor.push(span);
             }
@@ -86,10 +88,16 @@ impl<'a> Cursor<'a> {
             }
             "(" | "[" | "{" => self.brackets.push(Bracket { opener: next - 1, items: vec![next] }),
             "," => {
-                self.brackets.last_mut().into_iter().for_each(|bracket| bracket.items.push(next))
+                if let Some(bracket) = self.brackets.last_mut() {
+                    bracket.items.push(next);
+                }
             }
-            ")" | "]" | "}" if self.brackets.pop().is_none() || self.piece(0) == "@" => {
-                self.before.clear()
+            ")" | "]" | "}" => {
+                // A component's body ends here, or an `@allow` does.
+                let closed = self.brackets.pop();
+                if closed.is_none() || self.piece(0) == "@" {
+                    self.before.clear();
+                }
             }
             _ => {}
         }
@@ -122,11 +130,8 @@ impl<'a> Cursor<'a> {
             end = end.checked_sub(1)?;
             match self.piece(end) {
                 closer @ (")" | "]") => {
-                    let (close, mut depth) = (end, 0);
-                    end = (0..=close).rfind(|&position| {
-                        depth += nesting(self.piece(position));
-                        depth == 0
-                    })?;
+                    let close = end;
+                    end = self.opener_of(close)?;
                     let inside =
                         Span { start: self.before[end].end, end: self.before[close].start };
                     steps.push(if closer == ")" { Step::Call } else { Step::Index(inside) });
@@ -142,6 +147,18 @@ impl<'a> Cursor<'a> {
                 _ => return None,
             }
         }
+    }
+
+    /// The position of the bracket that the one at `close` closes.
+    fn opener_of(&self, close: usize) -> Option<usize> {
+        let mut depth = 0;
+        for position in (0..=close).rev() {
+            depth += nesting(self.piece(position));
+            if depth == 0 {
+                return Some(position);
+            }
+        }
+        None
     }
 
     pub fn path_with_word(&self) -> Option<Vec<Step>> {
@@ -213,7 +230,8 @@ fn nesting(piece: &str) -> i32 {
 /// As the grammar tells it, so that an unclosed bracket above does not count.
 fn starts_statement(line: &str) -> bool {
     let mut pieces = scan::pieces(line).map(|(_, span)| span.of(line));
-    let (first, second) = (pieces.next().unwrap_or(""), pieces.next().unwrap_or(""));
+    let first = pieces.next().unwrap_or("");
+    let second = pieces.next().unwrap_or("");
     let opens = OPENING_WORDS.contains(&first) && (is_word(second) || second.starts_with('"'));
     first == "@" || opens || second == "=" && is_word(first)
 }

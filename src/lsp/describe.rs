@@ -2,7 +2,7 @@
 
 use gen_lsp_types::{MarkupContent, MarkupKind};
 
-use super::workspace::Analysis;
+use super::analysis::Analysis;
 use crate::blocks::{Definition, Role};
 use crate::model::catalogue::{self, Entry, PortEntry};
 use crate::model::index::{Kind, Symbol};
@@ -36,8 +36,8 @@ pub(super) struct Callable {
 
 impl Callable {
     pub fn block(definition: &Definition) -> Self {
-        let (entry, variadic) =
-            (catalogue::native(&definition.description), definition.description.variadic);
+        let entry = catalogue::native(&definition.description);
+        let variadic = definition.description.variadic;
         Self { entry, variadic, takes_shares: definition.role() == Role::Split }
     }
 
@@ -75,12 +75,10 @@ impl Summary {
             let item = |port: &PortEntry| {
                 format!("\n- `{}` {}", label(port).replace('`', "'"), port.doc.replace('\n', " "))
             };
-            doc.extend(
-                (!ports.is_empty())
-                    .then(|| format!("\n\n{title}:"))
-                    .into_iter()
-                    .chain(ports.into_iter().map(item)),
-            );
+            if !ports.is_empty() {
+                doc += &format!("\n\n{title}:");
+                doc.extend(ports.into_iter().map(item));
+            }
         };
         list("Inputs", inputs.iter().filter(|port| !port.doc.is_empty()).collect());
         list("Outputs", outputs.iter().filter(|port| !port.name.is_empty()).collect());
@@ -184,7 +182,8 @@ fn type_name(ty: &Type) -> String {
 fn plain(text: &str) -> String {
     let line = |line: &str| {
         let has_code = line.matches('`').count().is_multiple_of(2) && !line.contains("``");
-        let (mut escaped, mut in_code) = (String::new(), false);
+        let mut escaped = String::new();
+        let mut in_code = false;
         for c in line.chars() {
             let is_mark = c == '`' && has_code;
             in_code ^= is_mark;

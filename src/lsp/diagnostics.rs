@@ -6,8 +6,9 @@ use gen_lsp_types::{self as lsp, Uri};
 use indexmap::{IndexMap, IndexSet};
 use serde_json::json;
 
-use super::server::Refusal;
-use super::workspace::{Analysis, Workspace};
+use super::analysis::Analysis;
+use super::error::RequestError;
+use super::workspace::Workspace;
 use super::{place, transport};
 use crate::model::index::Detail;
 use crate::model::program::DefKind;
@@ -18,11 +19,13 @@ const MAX_SHOWN: usize = 1000;
 
 /// What one open buffer's model has to say about its files.
 struct Report {
+    /// The results that it was made from.
     of: Weak<Analysis>,
+    /// The text of the buffer at that time.
     root: Weak<SourceFile>,
     found: Vec<(Uri, lsp::Diagnostic)>,
     imports: Vec<Uri>,
-    /// Those that the buffer does not use itself. A model that imports it may.
+    /// The parameters that the buffer does not use itself. A model that imports it may.
     idle_params: Vec<lsp::Range>,
 }
 
@@ -53,6 +56,7 @@ impl Report {
     }
 }
 
+/// Sends the diagnostics of a file whenever they may have changed.
 #[derive(Default)]
 pub(super) struct Publisher {
     reports: IndexMap<Uri, Report>,
@@ -62,7 +66,7 @@ pub(super) struct Publisher {
 
 impl Publisher {
     /// Tells whether the results may have changed though the buffer has not.
-    pub fn check(&mut self, workspace: &mut Workspace, uri: &Uri) -> Result<bool, Refusal> {
+    pub fn check(&mut self, workspace: &mut Workspace, uri: &Uri) -> Result<bool, RequestError> {
         let analysis = workspace.analysis(uri, Detail::Instances)?;
         if self.reports.get(uri).is_some_and(|report| report.of.ptr_eq(&Arc::downgrade(&analysis)))
         {
@@ -92,25 +96,7 @@ impl Publisher {
             open
         });
         for uri in self.changed.drain(..) {
-            let mut seen = rustc_hash::FxHashSet::default();
-            let found = self
-                .reports
-                .values()
-                .flat_map(|report| &report.found)
-                .filter(|(file, _)| *file == uri);
-            let found = found
-                .map(|(_, diagnostic)| diagnostic)
-                .filter(|each| seen.insert((each.range, &each.message)));
-            let is_imported = self.reports.values().any(|report| report.imports.contains(&uri));
-            let excused = self
-                .reports
-                .get(&uri)
-                .filter(|_| is_imported)
-                .map_or(&[][..], |own| &own.idle_params);
-            let diagnostics = found
-                .filter(|each| each.tags.is_none() || !excused.contains(&each.range))
-                .cloned()
-                .collect();
+            let diagnostics = diagnostics_of(&uri, &self.reports);
             let params = lsp::PublishDiagnosticsParams {
                 version: workspace.version(&uri),
                 uri,
@@ -121,16 +107,37 @@ impl Publisher {
     }
 }
 
+/// What all open models have to say about one file, each thing once.
+fn diagnostics_of(uri: &Uri, reports: &IndexMap<Uri, Report>) -> Vec<lsp::Diagnostic> {
+    let is_imported = reports.values().any(|report| report.imports.contains(uri));
+    let excused = match reports.get(uri) {
+        Some(own) if is_imported => &own.idle_params[..],
+        _ => &[],
+    };
+    let mut seen = rustc_hash::FxHashSet::default();
+    let mut diagnostics = Vec::new();
+    for (file, diagnostic) in reports.values().flat_map(|report| &report.found) {
+        // Only `unused` has a tag.
+        let is_excused = || diagnostic.tags.is_some() && excused.contains(&diagnostic.range);
+        if file == uri && !is_excused() && seen.insert((diagnostic.range, &diagnostic.message)) {
+            diagnostics.push(diagnostic.clone());
+        }
+    }
+    diagnostics
+}
+
 fn convert_all(analysis: &Analysis) -> Vec<(Uri, lsp::Diagnostic)> {
     let mut shown: Vec<_> = analysis.run.diagnostics.iter().collect();
     shown.sort_by_key(|diagnostic| std::cmp::Reverse(diagnostic.severity));
-    let (mut found, mut echoed) = (Vec::new(), IndexSet::new());
+    let mut found = Vec::new();
+    let mut echoed = IndexSet::new();
     for diagnostic in shown.into_iter().take(MAX_SHOWN) {
         let file = analysis.uri(diagnostic.at.file);
         found.extend(file.map(|file| (file.clone(), convert(analysis, diagnostic))));
-        // The user may not have the other file in view, so its first problem also shows at its cause.
+        // The other file may not be in view, so its first problem also shows at its cause.
         if diagnostic.at.file != FileId::ROOT
-            && let Some(cause) = cause(analysis, diagnostic).filter(|&cause| echoed.insert(cause))
+            && let Some(cause) = cause(analysis, diagnostic)
+            && echoed.insert(cause)
         {
             let sources = &analysis.program().sources;
             let source = &sources[diagnostic.at.file];
@@ -197,7 +204,7 @@ fn convert(analysis: &Analysis, diagnostic: &Diagnostic) -> lsp::Diagnostic {
 pub(super) fn quick_fixes(
     workspace: &mut Workspace,
     params: lsp::CodeActionParams,
-) -> Result<Vec<lsp::CodeAction>, Refusal> {
+) -> Result<Vec<lsp::CodeAction>, RequestError> {
     let analysis = workspace.analysis(&params.text_document.uri, Detail::Instances)?;
     let asked = place::span(&analysis.root.source, params.range);
     let touches = |at: Location| {

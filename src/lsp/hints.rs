@@ -1,10 +1,11 @@
-//! Inlay hints: each flow's FIT, each goal's metrics and each formula's result, at the end of its line.
+//! Inlay hints at the ends of lines: a flow's FIT, a goal's metrics, and a formula's result.
 
 use gen_lsp_types as lsp;
 
+use super::analysis::Analysis;
+use super::error::RequestError;
 use super::place;
-use super::server::Refusal;
-use super::workspace::{Analysis, Workspace};
+use super::workspace::Workspace;
 use crate::model::index::Detail;
 use crate::model::program::{DefKind, Expr, ExprKind};
 use crate::source::{FileId, Location};
@@ -13,9 +14,10 @@ use crate::syntax::scan::{self, Piece};
 pub(super) fn hints(
     workspace: &mut Workspace,
     params: lsp::InlayHintParams,
-) -> Result<Vec<lsp::InlayHint>, Refusal> {
+) -> Result<Vec<lsp::InlayHint>, RequestError> {
     let analysis = workspace.analysis(&params.text_document.uri, Detail::Instances)?;
-    let (program, source) = (analysis.program(), &analysis.root.source);
+    let program = analysis.program();
+    let source = &analysis.root.source;
     let lines = params.range.start.line as usize..=params.range.end.line as usize;
     let wanted = |name: Location, value: &Expr| {
         lines.contains(&source.line_of(name.span.start)) && !is_literal(value)
@@ -74,8 +76,8 @@ fn is_literal(value: &Expr) -> bool {
 /// The value of a name in a component. Of several instances the first is shown, and named.
 fn in_instances(analysis: &Analysis, name: Location) -> Option<String> {
     let graph = &analysis.run.graph;
-    let (instances, ty) =
-        (graph.instances.get(&name)?, &analysis.program().index.declared.get(&name)?.1);
+    let instances = graph.instances.get(&name)?;
+    let ty = &analysis.program().index.declared.get(&name)?.1;
     let (path, term) = instances.first.first().filter(|_| !ty.has_event())?;
     let value = analysis.show(term, ty, true)?;
     Some(if instances.count == 1 {

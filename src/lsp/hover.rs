@@ -2,10 +2,11 @@
 
 use gen_lsp_types as lsp;
 
+use super::analysis::Analysis;
 use super::cursor::{Cursor, Step};
 use super::describe::markdown;
-use super::server::Refusal;
-use super::workspace::{Analysis, Workspace};
+use super::error::RequestError;
+use super::workspace::Workspace;
 use crate::model::Term;
 use crate::model::index::{Detail, Mention, Symbol};
 use crate::model::program::DefKind;
@@ -15,7 +16,7 @@ use crate::units::print::fit;
 pub(super) fn hover(
     workspace: &mut Workspace,
     params: lsp::TextDocumentPositionParams,
-) -> Result<Option<lsp::Hover>, Refusal> {
+) -> Result<Option<lsp::Hover>, RequestError> {
     let analysis = workspace.analysis(&params.text_document.uri, Detail::Mentions)?;
     let describe = |mention: Mention| {
         let summary =
@@ -34,7 +35,8 @@ pub(super) fn hover(
 fn values(analysis: &Analysis, mention: &Mention) -> Option<Vec<String>> {
     let ty = analysis.type_of(&mention.symbol)?;
     let path = Cursor::new(&analysis.root.source, mention.at.span.end).path_with_word()?;
-    let (graph, mut steps) = (&analysis.run.graph, path.iter());
+    let graph = &analysis.run.graph;
+    let mut steps = path.iter();
     // Imports are no values, so the path starts at the first name after them.
     let name = steps.find_map(|step| {
         let Step::Name(span) = step else { return None };
@@ -71,11 +73,14 @@ fn values(analysis: &Analysis, mention: &Mention) -> Option<Vec<String>> {
         if let Some(goal) = analysis.goal(&term) {
             let [residual, latent, detected, safe, total] =
                 [goal.residual, goal.latent, goal.detected, goal.safe, goal.total].map(fit);
-            lines.push(format!("  residual {residual}, latent {latent}, detected {detected}, safe {safe}, total {total}"));
+            let unsafe_faults = format!("residual {residual}, latent {latent}");
+            lines.push(format!(
+                "  {unsafe_faults}, detected {detected}, safe {safe}, total {total}"
+            ));
         }
     }
-    lines.extend(
-        (count > starts.len()).then(|| format!("// and {} more instances", count - starts.len())),
-    );
+    if count > starts.len() {
+        lines.push(format!("// and {} more instances", count - starts.len()));
+    }
     Some(lines)
 }

@@ -2,42 +2,33 @@
 //! in the cache: its text, and then as comments its blocks that are written in Rust.
 
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use gen_lsp_types as lsp;
 
 use super::describe::{Callable, label};
+use super::error::RequestError;
 use super::place;
-use super::server::Refusal;
 use crate::blocks::Registry;
-use crate::source::{SourceFile, Span, cause, std_module, write_whole};
+use crate::source::{SourceFile, Span, std_module, write_whole};
 use crate::value::FUNCTIONS;
 
 /// The page of what needs no import.
 const BUILT_IN: &str = "built-in";
 
-fn folder() -> Option<PathBuf> {
-    Some(crate::eval::user_cache()?.join(concat!("std-", env!("CARGO_PKG_VERSION"))))
-}
-
-/// `std.rap` for the page of that module.
-pub(super) fn page_name(path: &Path) -> Option<String> {
-    let module = path.file_stem()?.to_str()?;
-    (path.parent() == folder().as_deref()).then(|| format!("std.{module}"))
-}
-
 /// A place in the text of a module.
-pub(super) fn in_module(module: &str, span: Span) -> Result<lsp::Location, Refusal> {
+pub(super) fn in_module(module: &str, span: Span) -> Result<lsp::Location, RequestError> {
     locate(module, |_| span)
 }
 
-/// The place of a block or function that is written in Rust, such as `dram.Channel`, or of its port.
-pub(super) fn native(name: &str, port: Option<String>) -> Result<lsp::Location, Refusal> {
+/// The place of a block or function that is written in Rust, such as `dram.Channel`, or of one of
+/// its ports.
+pub(super) fn native(name: &str, port: Option<String>) -> Result<lsp::Location, RequestError> {
     let (module, own_name) = name.split_once('.').unwrap_or((BUILT_IN, name));
     locate(module, |page| {
         let block = page
             .rfind(&format!("\n// {name}("))
-            .map_or(0, |line| line + 4 + name.len() - own_name.len());
+            .map_or(0, |line| line + "\n// ".len() + name.len() - own_name.len());
         let port = port.and_then(|port| {
             let line = format!("\n//     {port}");
             let starts = page[block..].match_indices(&line).map(|(at, _)| block + at + line.len());
@@ -48,13 +39,13 @@ pub(super) fn native(name: &str, port: Option<String>) -> Result<lsp::Location, 
     })
 }
 
-fn locate(module: &str, find: impl FnOnce(&str) -> Span) -> Result<lsp::Location, Refusal> {
-    let path = folder()
-        .ok_or("there is no cache folder to put the `std` modules in")?
-        .join(format!("{module}.sncv"));
+fn locate(module: &str, find: impl FnOnce(&str) -> Span) -> Result<lsp::Location, RequestError> {
+    let folder = place::std_folder().ok_or(RequestError::NoCacheFolder)?;
+    let path = folder.join(format!("{module}.sncv"));
     let page = SourceFile::new(&path, page(module));
-    store(&path, &page.text)
-        .map_err(|error| format!("cannot write `{}`: {}", path.display(), cause(&error)))?;
+    if let Err(error) = store(&path, &page.text) {
+        return Err(RequestError::Unwritable { path, error });
+    }
     Ok(lsp::Location { uri: place::uri(&path), range: place::range(&page, find(&page.text)) })
 }
 

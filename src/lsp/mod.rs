@@ -1,9 +1,14 @@
 //! The language server. It gets its results from [`crate::eval::Run::new`], as `sncv check` does.
 
+mod analysis;
+mod buffer;
+mod capabilities;
 mod completion;
 mod cursor;
 mod describe;
 mod diagnostics;
+mod error;
+mod format;
 mod hints;
 mod hover;
 mod library;
@@ -29,7 +34,11 @@ pub(crate) fn serve() -> bool {
     let (sender, inbox) = mpsc::channel();
     std::thread::spawn(move || {
         let mut input = io::stdin().lock();
-        while transport::read(&mut input).is_some_and(|message| sender.send(message).is_ok()) {}
+        while let Some(message) = transport::read(&mut input) {
+            if sender.send(message).is_err() {
+                break;
+            }
+        }
     });
     crate::model::on_deep_stack(move || {
         let mut server = Server::default();

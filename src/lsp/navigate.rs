@@ -3,9 +3,10 @@
 use gen_lsp_types as lsp;
 use indexmap::IndexSet;
 
+use super::analysis::Analysis;
+use super::error::RequestError;
 use super::library;
-use super::server::Refusal;
-use super::workspace::{Analysis, Workspace};
+use super::workspace::Workspace;
 use crate::model::index::{Detail, How, Symbol};
 use crate::model::program::{Def, DefKind};
 use crate::source::{FileId, Location, Span};
@@ -13,7 +14,7 @@ use crate::source::{FileId, Location, Span};
 pub(super) fn definition(
     workspace: &mut Workspace,
     params: lsp::TextDocumentPositionParams,
-) -> Result<Option<lsp::Location>, Refusal> {
+) -> Result<Option<lsp::Location>, RequestError> {
     let analysis = workspace.analysis(&params.text_document.uri, Detail::Mentions)?;
     let offset = analysis.offset(params.position);
     let is_here = |def: &&Def| {
@@ -40,7 +41,7 @@ pub(super) fn definition(
     }
 }
 
-fn locate(analysis: &Analysis, at: Location) -> Result<Option<lsp::Location>, Refusal> {
+fn locate(analysis: &Analysis, at: Location) -> Result<Option<lsp::Location>, RequestError> {
     let module = analysis.program().modules[at.file.0 as usize]
         .as_ref()
         .and_then(|module| module.std_name.as_ref());
@@ -53,7 +54,7 @@ fn locate(analysis: &Analysis, at: Location) -> Result<Option<lsp::Location>, Re
 pub(super) fn references(
     workspace: &mut Workspace,
     params: lsp::ReferenceParams,
-) -> Result<Vec<lsp::Location>, Refusal> {
+) -> Result<Vec<lsp::Location>, RequestError> {
     let place = params.text_document_position_params;
     let analysis = workspace.analysis(&place.text_document.uri, Detail::Mentions)?;
     let Some(mention) = analysis.mention_at(analysis.offset(place.position)) else {
@@ -76,7 +77,7 @@ pub(super) fn references(
 pub(super) fn highlights(
     workspace: &mut Workspace,
     params: lsp::TextDocumentPositionParams,
-) -> Result<Vec<lsp::DocumentHighlight>, Refusal> {
+) -> Result<Vec<lsp::DocumentHighlight>, RequestError> {
     let analysis = workspace.analysis(&params.text_document.uri, Detail::Mentions)?;
     let mention = analysis.mention_at(analysis.offset(params.position));
     let mentions =

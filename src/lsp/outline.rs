@@ -2,8 +2,9 @@
 
 use gen_lsp_types::{Range, SymbolKind as Kind};
 
+use super::error::RequestError;
 use super::place;
-use super::server::{Document, Refusal};
+use super::transport::Document;
 use super::workspace::Workspace;
 use crate::source::{FileId, SourceFile, Span};
 use crate::syntax::ast::{Expr, ExprKind, Statement, StatementKind};
@@ -20,7 +21,10 @@ pub(super) struct Symbol {
     children: Vec<Symbol>,
 }
 
-pub(super) fn outline(workspace: &mut Workspace, params: Document) -> Result<Vec<Symbol>, Refusal> {
+pub(super) fn outline(
+    workspace: &mut Workspace,
+    params: Document,
+) -> Result<Vec<Symbol>, RequestError> {
     let source = workspace.source(&params.text_document.uri)?;
     Ok(workspace
         .memory
@@ -47,7 +51,8 @@ fn entry(source: &SourceFile, statement: &Statement) -> Option<Symbol> {
         ExprKind::Quantity { .. } => Some(value.span),
         _ => None,
     };
-    let (mut name, mut children) = (statement.name(), Vec::new());
+    let mut name = statement.name();
+    let mut children = Vec::new();
     let (kind, detail) = match &statement.kind {
         StatementKind::Binding { value, .. } => (Kind::Variable, gist(value)),
         StatementKind::Output { value, .. } => (Kind::Property, gist(value)),

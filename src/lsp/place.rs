@@ -33,15 +33,29 @@ pub(super) fn uri(path: &Path) -> Uri {
     format!("file:{slashes}{}", utf8_percent_encode(&path, ESCAPED)).into()
 }
 
+/// Where the pages of the `std` modules are kept.
+pub(super) fn std_folder() -> Option<PathBuf> {
+    Some(crate::eval::user_cache()?.join(concat!("std-", env!("CARGO_PKG_VERSION"))))
+}
+
+/// `std.rap` for the page of that module.
+pub(super) fn std_page_name(path: &Path) -> Option<String> {
+    let module = path.file_stem()?.to_str()?;
+    (path.parent() == std_folder().as_deref()).then(|| format!("std.{module}"))
+}
+
 /// A place past the end of its line or file is at that end.
 pub(super) fn offset(source: &SourceFile, position: Position) -> u32 {
     let line = source.line(position.line as usize);
+    let text = line.of(&source.text).trim_end_matches(['\n', '\r']);
     let mut columns = 0;
-    let before = line.of(&source.text).trim_end_matches(['\n', '\r']).chars().take_while(|c| {
+    for (at, c) in text.char_indices() {
         columns += c.len_utf16();
-        columns <= position.character as usize
-    });
-    line.start + before.map(char::len_utf8).sum::<usize>() as u32
+        if columns > position.character as usize {
+            return line.start + at as u32;
+        }
+    }
+    line.start + text.len() as u32
 }
 
 pub(super) fn span(source: &SourceFile, range: Range) -> Span {

@@ -6,11 +6,14 @@ use std::path::PathBuf;
 
 use gen_lsp_types as lsp;
 
-use super::server::Refusal;
-use super::workspace::{Analysis, Buffer, Overlay, Workspace};
+use super::analysis::Analysis;
+use super::buffer::{Buffer, Overlay};
+use super::error::{RenameError, RequestError, SideEffect};
+use super::workspace::Workspace;
 use crate::model::index::{Detail, How, Kind, Mention, Symbol};
 use crate::source::{DiagnosticCode, FileId, Location, Span};
 use crate::syntax::is_name;
+use crate::syntax::scan::unquote;
 use crate::value::Value;
 
 /// The replacements in one file.
@@ -20,23 +23,26 @@ struct Edits {
 }
 
 /// The name at the cursor, and where it is declared.
-fn target(analysis: &Analysis, position: lsp::Position) -> Result<(Mention, Location), Refusal> {
-    let mention = analysis.mention_at(analysis.offset(position)).ok_or("there is no name here")?;
-    let (program, name) = (analysis.program(), analysis.text(mention.at));
+fn target(
+    analysis: &Analysis,
+    position: lsp::Position,
+) -> Result<(Mention, Location), RenameError> {
+    let mention = analysis.mention_at(analysis.offset(position)).ok_or(RenameError::NoName)?;
+    let program = analysis.program();
+    let name = analysis.text(mention.at).to_owned();
+    let is_key = |at| matches!(program.index.declared.get(&at), Some((Kind::Entry, _)));
     match mention.symbol {
-        Symbol::Named(at) if program.index.declared.get(&at).is_some_and(|declared| declared.0 == Kind::Entry) => {
-            Err(format!("`{name}` is a key of a record, and keys are data: other records may have to match it").into())
-        }
+        Symbol::Named(at) if is_key(at) => Err(RenameError::RecordKey(name)),
         Symbol::Named(at) if !program.is_std(at.file) => Ok((mention, at)),
-        Symbol::Other(_) => Err(format!("`{name}` has no single definition to rename").into()),
-        _ => Err(format!("`{name}` is part of sncv and cannot be renamed").into()),
+        Symbol::Other(_) => Err(RenameError::NoDefinition(name)),
+        _ => Err(RenameError::BuiltIn(name)),
     }
 }
 
 pub(super) fn prepare(
     workspace: &mut Workspace,
     params: lsp::TextDocumentPositionParams,
-) -> Result<lsp::Range, Refusal> {
+) -> Result<lsp::Range, RequestError> {
     let analysis = workspace.analysis(&params.text_document.uri, Detail::Mentions)?;
     Ok(analysis.range(target(&analysis, params.position)?.0.at))
 }
@@ -44,32 +50,18 @@ pub(super) fn prepare(
 pub(super) fn rename(
     workspace: &mut Workspace,
     params: lsp::RenameParams,
-) -> Result<lsp::WorkspaceEdit, Refusal> {
-    let (place, name) = (params.text_document_position_params, params.new_name);
+) -> Result<lsp::WorkspaceEdit, RequestError> {
+    let place = params.text_document_position_params;
+    let name = params.new_name;
     let analysis = workspace.analysis(&place.text_document.uri, Detail::Mentions)?;
     let (mention, declared) = target(&analysis, place.position)?;
     if !is_name(&name) {
-        return Err(format!(
-            "`{name}` is not a name: it starts with a letter, has no spaces, and is no keyword"
-        )
-        .into());
+        return Err(RenameError::NotAName(name).into());
     }
     let models = workspace.models_with(&analysis, declared.file);
     let mut files: HashMap<PathBuf, Edits> = HashMap::new();
     for model in &models {
-        let hides_uses = |found: &&crate::source::Diagnostic| {
-            found.code == DiagnosticCode::Syntax
-                && model.program().sources[found.at.file]
-                    .text
-                    .contains(&*crate::syntax::scan::unquote(analysis.text(declared)))
-        };
-        if let Some(error) = model.run.diagnostics.iter().find(hides_uses) {
-            return Err(format!(
-                "fix the syntax error at {} first; it may hide a use",
-                model.program().sources.place(error.at)
-            )
-            .into());
-        }
+        require_no_hidden_use(model, &unquote(analysis.text(declared)))?;
         for Mention { at, how, .. } in model.mentions_of(&mention.symbol, &analysis) {
             let Some(uri) = model.uri(at.file).filter(|_| how != How::Spreads) else { continue };
             let old = || Buffer::new(uri.clone(), model.program().sources[at.file].text.clone());
@@ -84,9 +76,10 @@ pub(super) fn rename(
     overlay.extend(files.iter().map(|(identity, edits)| (identity.clone(), edits.applied())));
     for model in &models {
         let root = overlay.get(model.identity(FileId::ROOT)).unwrap_or(&model.root).clone();
-        compare(model, &Analysis::new(root, overlay.clone(), Detail::Mentions, None)).map_err(
-            |change| format!("renaming it to `{name}` would change the model: {change}"),
-        )?;
+        let renamed = Analysis::new(root, overlay.clone(), Detail::Mentions, None);
+        if let Some(effect) = side_effect(model, &renamed) {
+            return Err(RenameError::ChangesModel { name, effect }.into());
+        }
     }
     let changes = files.into_values().map(|Edits { old, new }| {
         let edit = |(span, new_text)| lsp::TextEdit {
@@ -96,6 +89,17 @@ pub(super) fn rename(
         (old.uri.clone(), new.into_iter().map(edit).collect())
     });
     Ok(lsp::WorkspaceEdit { changes: Some(changes.collect()), ..Default::default() })
+}
+
+/// A statement with a syntax error has no tree, so a use of the name in it would be missed.
+fn require_no_hidden_use(model: &Analysis, name: &str) -> Result<(), RenameError> {
+    let sources = &model.program().sources;
+    for found in &model.run.diagnostics {
+        if found.code == DiagnosticCode::Syntax && sources[found.at.file].text.contains(name) {
+            return Err(RenameError::SyntaxError { place: sources.place(found.at) });
+        }
+    }
+    Ok(())
 }
 
 fn replacement(model: &Analysis, at: Location, name: &str) -> (Span, String) {
@@ -117,7 +121,9 @@ fn replacement(model: &Analysis, at: Location, name: &str) -> (Span, String) {
 
 impl Edits {
     fn applied(&self) -> Buffer {
-        let (old, mut text, mut done) = (&self.old.source.text, String::new(), 0);
+        let old = &self.old.source.text;
+        let mut text = String::new();
+        let mut done = 0;
         for (span, new) in &self.new {
             text.extend([&old[done..span.start as usize], new]);
             done = span.end as usize;
@@ -126,45 +132,39 @@ impl Edits {
     }
 }
 
-/// Says what differs, other than names.
-fn compare(old: &Analysis, new: &Analysis) -> Result<(), String> {
+/// What differs, other than names.
+fn side_effect(old: &Analysis, new: &Analysis) -> Option<SideEffect> {
     let place = |model: &Analysis, at| model.program().sources.place(at);
-    let ((old_places, old_links), (new_places, new_links)) = (links(old), links(new));
-    let spread =
-        |links: &[Link], at: usize| links.get(at).is_some_and(|link| link.0 == How::Spreads);
-    let differs = (0..old_links.len().max(new_links.len()))
+    let (old_places, old_links) = links(old);
+    let (new_places, new_links) = links(new);
+    let is_spread = |links: &[Link], at: usize| matches!(links.get(at), Some((How::Spreads, _)));
+    let first_difference = (0..old_links.len().max(new_links.len()))
         .find(|&at| old_links.get(at) != new_links.get(at));
-    match differs {
-        Some(at) if spread(&old_links, at) => {
-            return Err(format!(
-                "the spread at {} passes it by its name",
-                place(old, old_places[at])
-            ));
+    if let Some(at) = first_difference {
+        if is_spread(&old_links, at) {
+            return Some(SideEffect::LeavesSpread { place: place(old, old_places[at]) });
         }
-        Some(at) if spread(&new_links, at) => {
-            return Err(format!("the spread at {} would pass it", place(new, new_places[at])));
+        if is_spread(&new_links, at) {
+            return Some(SideEffect::JoinsSpread { place: place(new, new_places[at]) });
         }
-        _ => {}
     }
     let count = |model: &Analysis, code| {
         model.run.diagnostics.iter().filter(|found| found.code == code).count()
     };
-    let added: Vec<_> = DiagnosticCode::ALL
-        .iter()
-        .copied()
-        .filter(|&code| count(new, code) > count(old, code))
-        .collect();
+    let codes = DiagnosticCode::ALL.iter().copied();
+    let added: Vec<_> = codes.filter(|&code| count(new, code) > count(old, code)).collect();
     if let Some(found) = new.run.diagnostics.iter().find(|found| added.contains(&found.code)) {
-        return Err(format!("{}, at {}", found.message, place(new, found.at)));
+        let message = found.message.clone();
+        return Some(SideEffect::NewDiagnostic { message, place: place(new, found.at) });
     }
-    if let Some(at) = differs {
+    if let Some(at) = first_difference {
         let at = old_places.get(at).or(old_places.last()).copied().unwrap_or_default();
-        return Err(format!("`{}` at {} would mean something else", old.text(at), place(old, at)));
+        return Some(SideEffect::OtherMeaning { name: old.text(at).into(), place: place(old, at) });
     }
     if same_numbers(&old.run.values, &new.run.values) {
-        Ok(())
+        None
     } else {
-        Err("its results differ".into())
+        Some(SideEffect::OtherResults)
     }
 }
 

@@ -1,7 +1,7 @@
 //! The names that can be written at a place, and after a dot.
 
+use super::analysis::Analysis;
 use super::cursor::{Cursor, Step};
-use super::workspace::Analysis;
 use crate::blocks::Registry;
 use crate::model::index::{Kind, Symbol};
 use crate::model::program::{Def, DefKind};
@@ -13,7 +13,8 @@ pub(super) type Names = Vec<(String, Symbol)>;
 impl Analysis {
     /// The innermost first, as they hide the others.
     pub fn names_at(&self, cursor: &Cursor) -> Names {
-        let (program, offset) = (self.program(), cursor.word.end);
+        let program = self.program();
+        let offset = cursor.word.end;
         let own = program
             .defs
             .iter()

@@ -2,17 +2,18 @@
 
 use gen_lsp_types as lsp;
 
+use super::analysis::Analysis;
 use super::completion::documentation;
 use super::cursor::Cursor;
 use super::describe::label;
-use super::server::Refusal;
-use super::workspace::{Analysis, Workspace};
+use super::error::RequestError;
+use super::workspace::Workspace;
 use crate::model::index::Detail;
 
 pub(super) fn help(
     workspace: &mut Workspace,
     params: lsp::TextDocumentPositionParams,
-) -> Result<Option<lsp::SignatureHelp>, Refusal> {
+) -> Result<Option<lsp::SignatureHelp>, RequestError> {
     let analysis = workspace.analysis(&params.text_document.uri, Detail::Instances)?;
     Ok(help_at(&analysis, &Cursor::new(&analysis.root.source, analysis.offset(params.position))))
 }
@@ -28,7 +29,8 @@ fn help_at(analysis: &Analysis, cursor: &Cursor) -> Option<lsp::SignatureHelp> {
         Some(key) => position(key).or(shares),
         None if callable.variadic => Some(0),
         None => {
-            let (typed, positional) = (cursor.word.of(cursor.text), earlier.len() - keys.len());
+            let typed = cursor.word.of(cursor.text);
+            let positional = earlier.len() - keys.len();
             let open = || {
                 callable
                     .entry
@@ -44,17 +46,20 @@ fn help_at(analysis: &Analysis, cursor: &Cursor) -> Option<lsp::SignatureHelp> {
     };
 
     let columns = |text: &str| text.encode_utf16().count() as u32;
-    let mut start = columns(&callable.entry.name) + 1;
-    let parameters = callable.entry.inputs.iter().map(|port| {
+    let mut start = columns(&callable.entry.name) + columns("(");
+    let mut parameters = Vec::new();
+    for port in &callable.entry.inputs {
         let end = start + columns(&label(port));
-        let ends =
-            lsp::ParameterInformationLabel::Tuple((std::mem::replace(&mut start, end + 2), end));
-        lsp::ParameterInformation { label: ends, documentation: documentation(port.doc.clone()) }
-    });
+        parameters.push(lsp::ParameterInformation {
+            label: lsp::ParameterInformationLabel::Tuple((start, end)),
+            documentation: documentation(port.doc.clone()),
+        });
+        start = end + columns(", ");
+    }
     let signature = lsp::SignatureInformation {
         label: callable.heading(),
         documentation: documentation(callable.entry.summary()),
-        parameters: Some(parameters.collect()),
+        parameters: Some(parameters),
         active_parameter: None,
     };
     // One past the last marks none.

@@ -1,6 +1,6 @@
 //! Which symbol a name stands for, from the checker's index.
 
-use super::workspace::Analysis;
+use super::analysis::Analysis;
 use crate::model::index::{How, Mention, Symbol};
 use crate::model::program::DefId;
 use crate::source::{FileId, Location};

@@ -2,14 +2,33 @@
 
 use std::io::{BufRead, Read, Write};
 
-use lsp_server::{ErrorCode, Message, RequestId};
+use lsp_server::{Message, RequestId};
 use serde_json::{Value, json};
+
+use super::error::RequestError;
 
 /// Room for the largest model, with its escapes.
 const MAX_MESSAGE_BYTES: u64 = 512 << 20;
 
-/// A message, or the answer to one that cannot be read.
-pub(super) type Incoming = Result<Message, Value>;
+pub(super) type Incoming = Result<Message, Unreadable>;
+
+/// What came in and is no message.
+pub(super) struct Unreadable {
+    /// It is null if none could be found.
+    pub id: Value,
+    pub error: RequestError,
+}
+
+/// The parameters of a message about a whole file.
+#[derive(serde::Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Document {
+    pub text_document: gen_lsp_types::TextDocumentIdentifier,
+}
+
+pub(super) fn send_error(id: Value, error: &RequestError) {
+    send(json!({"id": id, "error": {"code": error.code() as i32, "message": error.to_string()}}));
+}
 
 pub(super) fn send(mut message: Value) {
     message["jsonrpc"] = "2.0".into();
@@ -29,7 +48,8 @@ fn write(body: &str) {
 
 /// `None` when the input ends.
 pub(super) fn read(input: &mut impl BufRead) -> Option<Incoming> {
-    let (mut line, mut length) = (Vec::new(), None);
+    let mut line = Vec::new();
+    let mut length = None;
     let length = loop {
         line.clear();
         input.take(MAX_MESSAGE_BYTES).read_until(b'\n', &mut line).ok().filter(|&n| n > 0)?;
@@ -47,33 +67,33 @@ pub(super) fn read(input: &mut impl BufRead) -> Option<Incoming> {
 }
 
 fn decode(body: &str) -> Incoming {
-    let refusal = |id: &Value, code: ErrorCode, message: String| json!({"id": id, "error": {"code": code as i32, "message": message}});
     let value: Value = serde_json::from_str(body)
         .or_else(|_| serde_json::from_str(&without_half_characters(body)))
-        .map_err(|error| refusal(&Value::Null, ErrorCode::ParseError, error.to_string()))?;
+        .map_err(|error| Unreadable { id: Value::Null, error: RequestError::NotJson(error) })?;
     let id = value["id"].clone();
     match serde_json::from_value(value) {
-        Ok(Message::Notification(_)) if !id.is_null() => None,
-        message => message.ok(),
+        // A request whose id is malformed would pass for a notification.
+        Ok(message) if id.is_null() || !matches!(message, Message::Notification(_)) => Ok(message),
+        _ => Err(Unreadable { id, error: RequestError::NotAMessage }),
     }
-    .ok_or_else(|| refusal(&id, ErrorCode::InvalidRequest, "this is no valid message".into()))
 }
 
 /// An editor's buffer may hold half of a surrogate pair, which Rust's strings cannot. Dropping the
 /// message would leave the server with another text than the editor, so U+FFFD takes its place.
 fn without_half_characters(json: &str) -> String {
     let unit = |text: &str| u16::from_str_radix(text.strip_prefix("\\u")?.get(..4)?, 16).ok();
-    let (mut mended, mut rest) = (String::new(), json);
+    let mut repaired = String::new();
+    let mut rest = json;
     while let Some(at) = rest.find('\\') {
-        mended += &rest[..at];
+        repaired += &rest[..at];
         rest = &rest[at..];
         let (length, whole) = match unit(rest) {
             Some(0xD800..0xDC00) if matches!(unit(&rest[6..]), Some(0xDC00..0xE000)) => (12, true),
             Some(0xD800..0xE000) => (6, false),
             _ => (if rest.starts_with("\\\\") { 2 } else { 1 }, true),
         };
-        mended += if whole { &rest[..length] } else { "\u{FFFD}" };
+        repaired += if whole { &rest[..length] } else { "\u{FFFD}" };
         rest = &rest[length..];
     }
-    mended + rest
+    repaired + rest
 }

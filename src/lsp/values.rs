@@ -1,34 +1,18 @@
 //! The current values of names, in a line of text each.
 
-use super::workspace::Analysis;
+use super::analysis::Analysis;
 use crate::blocks::Role;
 use crate::blocks::asil::Metric;
-use crate::eval::{Goal, Run};
+use crate::eval::Goal;
 use crate::model::Term;
 use crate::units::print;
-use crate::value::{Gap, Type, Value, show, sum};
+use crate::value::{Gap, Type, show, sum};
 
 /// How many items of a list or a record are shown.
 const MAX_ITEMS: usize = 8;
 const MAX_CHARACTERS: usize = 200;
 /// Groups share their parts, so one may be too large to walk.
 const MAX_WEIGHT: u32 = 1_000_000;
-
-/// An error may have cost a goal some of its faults. Flows stay true, but the goals' numbers and
-/// all that follows from them would look better than they are.
-pub(super) fn withhold_unsound(run: &mut Run) {
-    if run.is_sound() {
-        return;
-    }
-    run.goals.clear();
-    let mut withheld = vec![false; run.graph.dag.node_count()];
-    for (id, node) in run.graph.nodes() {
-        if node.role() == Some(Role::Goal) || withheld[id.index()] {
-            run.values[node.range()].fill(Value::Gap(Gap::Failed));
-            run.graph.dag.neighbors(id).for_each(|reader| withheld[reader.index()] = true);
-        }
-    }
-}
 
 impl Analysis {
     /// `None` if it could not be had. A `brief` one leaves out remainders that are zero.
@@ -86,7 +70,8 @@ impl Analysis {
     }
 
     fn single(&self, term: &Term, ty: &Type) -> String {
-        let (graph, value) = (&self.run.graph, self.run.value(term));
+        let graph = &self.run.graph;
+        let value = self.run.value(term);
         let of_goal =
             term.slot().filter(|&slot| graph.dag[graph.owner(slot)].role() == Some(Role::Goal));
         let named = |metric: &Metric| {

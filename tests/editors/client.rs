@@ -125,7 +125,7 @@ impl Editor {
                 return message;
             }
             assert!(
-                !message["params"]["message"].to_string().contains("fault of its own"),
+                !message["params"]["message"].to_string().contains("internal error"),
                 "the server panicked"
             );
             self.other.extend((!publishes).then_some(message));
