@@ -5,6 +5,8 @@ use crate::render::manual;
 use crate::render::table::Table;
 use crate::source::{DiagnosticCode, closest, quoted_list, std_modules};
 
+const CODES_PER_LINE: usize = 6;
+
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     /// A block, function, module, diagnostic or topic: Coverage, std.dram, dropped_flow, units
@@ -79,9 +81,11 @@ fn contents(built_in: &[Entry], modules: &[(&str, (String, Vec<Entry>))]) -> Str
         table.row([format!("std.{name}"), names.collect::<Vec<_>>().join(" ")]);
     }
     let codes: Vec<_> = DiagnosticCode::ALL.iter().map(|code| code.name()).collect();
-    let codes: String = codes.chunks(6).map(|line| format!("  {}\n", line.join(" "))).collect();
+    let codes: String =
+        codes.chunks(CODES_PER_LINE).map(|line| format!("  {}\n", line.join(" "))).collect();
     format!(
-        "Blocks\n{}\nModules\n{}\nFunctions\n  {}\n\nDistributions\n  {}\n\nDiagnostics\n{codes}\n`sncv doc NAME` shows one of these, or one of the topics {}.\n",
+        "Blocks\n{}\nModules\n{}\nFunctions\n  {}\n\nDistributions\n  {}\n\n\
+         Diagnostics\n{codes}\n`sncv doc NAME` shows one of these, or one of the topics {}.\n",
         manual::index(of_kind("block")),
         table.finish(),
         names("function"),

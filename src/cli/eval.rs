@@ -33,7 +33,7 @@ pub(super) enum Format {
 
 pub(super) fn run(Arguments { file, get, format, model }: Arguments) -> CliResult {
     let run = model.evaluate(&file, &get)?;
-    let outcome = match format {
+    let printed = match format {
         Format::Table if get.is_empty() => output::print(&results::for_people(&run)),
         Format::Table => output::to_stdout(|out| {
             run.answers()
@@ -47,5 +47,5 @@ pub(super) fn run(Arguments { file, get, format, model }: Arguments) -> CliResul
     };
     // The process ends here, and freeing a large graph piece by piece would only delay that.
     std::mem::forget(run);
-    outcome
+    printed
 }

@@ -44,9 +44,13 @@ struct Explanations {
 }
 
 pub(super) fn run(arguments: Arguments) -> CliResult {
-    let (run, environment) =
-        (arguments.model.evaluate(&arguments.file, &[])?, arguments.model.environment());
-    let by = [Grouping::Source, Grouping::Component, Grouping::Kind][arguments.by as usize];
+    let run = arguments.model.evaluate(&arguments.file, &[])?;
+    let environment = arguments.model.environment();
+    let by = match arguments.by {
+        By::Source => Grouping::Source,
+        By::Component => Grouping::Component,
+        By::Kind => Grouping::Kind,
+    };
     let wanted = |name: &str| arguments.goal.as_ref().is_none_or(|only| only == name);
     let chosen = run.goals.iter().filter(|goal| wanted(&goal.name));
     let all = Explanations {
@@ -55,12 +59,12 @@ pub(super) fn run(arguments: Arguments) -> CliResult {
         trees: explain_trees(&run, wanted),
     };
     let is_empty = all.goals.is_empty() && all.trees.is_empty();
-    if let Some(name) = arguments.goal.as_ref().filter(|_| is_empty) {
+    if is_empty && let Some(name) = &arguments.goal {
         let trees = explain_trees(&run, |_| true).into_iter().map(|tree| tree.name);
         let known = quoted_list(run.goals.iter().map(|goal| goal.name.clone()).chain(trees));
         return Err(CliError::Usage(format!("the model has no goal `{name}`; it has {known}")));
     }
-    let outcome = match arguments.format {
+    let printed = match arguments.format {
         Format::Table if is_empty => output::print(
             "The model has no goal to explain: add an `ASIL` block or a `tree.Analyze`.\n",
         ),
@@ -80,5 +84,5 @@ pub(super) fn run(arguments: Arguments) -> CliResult {
         Format::Csv => output::to_stdout(|out| explanation::write_csv(&all.goals, out)),
     };
     std::mem::forget(run);
-    outcome
+    printed
 }

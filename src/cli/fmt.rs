@@ -14,7 +14,7 @@ pub(super) struct Arguments {
     #[arg(default_value = ".", value_name = "PATH")]
     paths: Vec<PathBuf>,
 
-    /// Change nothing; list the files that are not in the layout, and fail if there are any
+    /// Change nothing; list the files that are not formatted, and fail if there are any
     #[arg(long)]
     check: bool,
 

@@ -5,6 +5,7 @@ use super::output::{self, CliError, CliResult};
 use crate::model::Request;
 use crate::render::diagram::{Diagram, MODEL, View};
 use crate::source::quoted_list;
+use crate::source::search::is_model;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -63,7 +64,7 @@ enum Format {
 impl ViewOptions {
     /// Of the inside of the part with that name, or else of the model.
     pub fn view(&self, diagram: &Diagram, inside: Option<&str>) -> CliResult<View> {
-        let find = |name: &str| diagram.find(name).map_err(CliError::Usage);
+        let find = |name: &str| diagram.find(name).map_err(CliError::usage);
         let mut view = View::closed(inside.map(find).transpose()?.map_or(MODEL, |parts| parts[0]));
         view.folds = !self.all;
         view.depth = match self.depth {
@@ -72,10 +73,14 @@ impl ViewOptions {
             None => diagram.comfortable_depth(view.root),
         };
         for name in &self.expand {
-            find(name)?.into_iter().for_each(|part| view.expand(diagram, part));
+            for part in find(name)? {
+                view.expand(diagram, part);
+            }
         }
         for name in &self.collapse {
-            find(name)?.into_iter().for_each(|part| view.collapse(part));
+            for part in find(name)? {
+                view.collapse(part);
+            }
         }
         Ok(view)
     }
@@ -90,8 +95,8 @@ pub(super) fn too_large() -> CliError {
 }
 
 fn format(arguments: &Arguments) -> CliResult<Format> {
-    if let Some(path) =
-        arguments.output.as_ref().filter(|path| path.extension().is_some_and(|end| end == "sncv"))
+    if let Some(path) = &arguments.output
+        && is_model(path)
     {
         return Err(CliError::Usage(format!(
             "`{}` is the name of a model, not of a picture",
@@ -112,7 +117,8 @@ fn format(arguments: &Arguments) -> CliResult<Format> {
 }
 
 pub(super) fn run(arguments: Arguments) -> CliResult {
-    let (format, model) = (format(&arguments)?, &arguments.model);
+    let format = format(&arguments)?;
+    let model = &arguments.model;
     let request = Request { keep_interfaces: true, ..model.request()? };
     let run = require_sound(load(&arguments.file, &request, &model.environment())?)?;
     let goal = arguments.goal.as_ref().map(|name| {

@@ -63,7 +63,7 @@ enum Command {
     /// Show what an edit does to the safety case
     Diff(diff::Arguments),
 
-    /// Put models in the one layout
+    /// Put models in the standard format
     Fmt(fmt::Arguments),
 
     /// Draw the block diagram as SVG or DOT
@@ -111,7 +111,10 @@ fn run(command: Command) -> CliResult {
         Command::Export(arguments) => export::run(arguments),
         Command::Doc(arguments) => doc::run(arguments),
         Command::New(arguments) => new::run(arguments),
-        Command::Lsp { .. } => crate::lsp::serve().then_some(()).ok_or(CliError::Reported(1)),
+        Command::Lsp { .. } => {
+            let was_shut_down = crate::lsp::serve();
+            if was_shut_down { Ok(()) } else { Err(CliError::Reported(1)) }
+        }
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "sncv", &mut script);

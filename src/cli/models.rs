@@ -73,7 +73,7 @@ impl Models {
             let files = staged.files(folder).map_err(|error| git_failed(folder, error))?;
             files.into_iter().filter(|path| is_model(path)).collect()
         } else {
-            let found = models_in(folder).map_err(|error| CliError::Usage(error.to_string()))?;
+            let found = models_in(folder).map_err(CliError::usage)?;
             self.left_out.absent.extend(found.absent);
             self.left_out.submodules.extend(found.empty_submodules);
             found.models.into_iter().collect()

@@ -31,7 +31,8 @@ fn examples() -> impl Iterator<Item = (&'static str, &'static File<'static>)> {
 
 /// A model, and every file that a string in it or in its imports names.
 fn needed(model: &'static File<'static>) -> Vec<&'static File<'static>> {
-    let (mut files, mut next) = (vec![model], 0);
+    let mut files = vec![model];
+    let mut next = 0;
     while let Some(&file) = files.get(next) {
         next += 1;
         let text = file
@@ -44,10 +45,11 @@ fn needed(model: &'static File<'static>) -> Vec<&'static File<'static>> {
                 .parent()
                 .unwrap_or(Path::new(""))
                 .join(&*scan::unquote(string.of(text)));
-            let named = EXAMPLES.get_file(normalize(&path));
-            files.extend(
-                named.filter(|named| files.iter().all(|known| known.path() != named.path())),
-            );
+            if let Some(named) = EXAMPLES.get_file(normalize(&path))
+                && files.iter().all(|known| known.path() != named.path())
+            {
+                files.push(named);
+            }
         }
     }
     files
@@ -73,9 +75,9 @@ fn summary(text: &str) -> String {
 pub(super) fn run(arguments: Arguments) -> CliResult {
     if arguments.list {
         let mut table = Table::new("ll");
-        examples().for_each(|(name, file)| {
-            table.row([name, &summary(file.contents_utf8().unwrap_or(""))])
-        });
+        for (name, file) in examples() {
+            table.row([name, &summary(file.contents_utf8().unwrap_or(""))]);
+        }
         return output::print(&table.finish());
     }
     let wanted = arguments.example.strip_suffix(".sncv").unwrap_or(&arguments.example);
@@ -93,7 +95,9 @@ pub(super) fn run(arguments: Arguments) -> CliResult {
             || std::fs::read(file.path()).ok().is_none_or(|present| present != file.contents())
     };
     let files: Vec<_> = needed(model).into_iter().filter(differs).collect();
-    files.iter().try_for_each(|file| output::refuse_existing(file.path(), arguments.force))?;
+    for file in &files {
+        output::refuse_existing(file.path(), arguments.force)?;
+    }
     for file in files {
         let folder: PathBuf = file.path().parent().unwrap_or(Path::new("")).into();
         std::fs::create_dir_all(&folder).map_err(|error| {

@@ -23,6 +23,12 @@ pub(super) enum CliError {
     ClosedPipe,
 }
 
+impl CliError {
+    pub fn usage(error: impl std::fmt::Display) -> Self {
+        Self::Usage(error.to_string())
+    }
+}
+
 /// For writing to standard output. A file's errors name the file instead.
 impl From<io::Error> for CliError {
     fn from(error: io::Error) -> Self {

@@ -20,16 +20,19 @@ pub(super) struct Arguments {
     /// The model; `-` is standard input
     file: PathBuf,
 
-    /// A parameter and its values, as in 'rate=1 FIT..2500 FIT' or 'ecc=[false, true]'; the last runs fastest
+    /// A parameter and its values, as in 'rate=1 FIT..2500 FIT' or 'ecc=[false, true]';
+    /// the last runs fastest
     #[arg(long, value_name = "NAME=VALUES", required = true)]
     vary: Vec<String>,
 
     /// The number of points in each range, or one number for each, as in 50,20 [default: 101]
-    #[arg(long, value_name = "N", value_delimiter = ',', value_parser = clap::value_parser!(u64).range(2..))]
+    #[arg(long, value_name = "N", value_delimiter = ',')]
+    #[arg(value_parser = clap::value_parser!(u64).range(2..))]
     points: Vec<u64>,
 
     /// Space all ranges logarithmically, or with `--log=NAME` only that one
-    #[arg(long, value_name = "NAME", num_args = 0..=1, require_equals = true, default_missing_value = "")]
+    #[arg(long, value_name = "NAME")]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "")]
     log: Vec<String>,
 
     /// A result to give for each point [default: the metrics of each goal]
@@ -61,7 +64,7 @@ pub(super) fn run(arguments: Arguments) -> CliResult {
     refuse_paths(file, output.as_deref(), plot.as_deref())?;
     let model = Loaded::new(file, &arguments.model)?;
     let varies = model.vary(&arguments.vary)?;
-    let grid = grid(&arguments, &varies).map_err(CliError::Usage)?;
+    let grid = grid(&arguments, &varies)?;
     let own_x = x.iter().filter(|x| !get.iter().any(|text| text.trim() == x.trim()));
     let queries: Vec<_> =
         own_x.map(|x| ("--x", x)).chain(get.iter().map(|text| ("--get", text))).collect();
@@ -74,7 +77,7 @@ pub(super) fn run(arguments: Arguments) -> CliResult {
         ));
     }
     let planned = plot.as_ref().map(|_| SweepPlot::new(&sweep, x.as_deref(), get.is_empty()));
-    let planned = planned.transpose().map_err(CliError::Usage)?;
+    let planned = planned.transpose().map_err(CliError::usage)?;
 
     if let Some(path) = plot {
         // The plot is written last, and the run may be long.
@@ -86,30 +89,32 @@ pub(super) fn run(arguments: Arguments) -> CliResult {
     // Rows that scroll by show progress well enough, and a bar would cut into them.
     let progress =
         (as_table || !on_terminal).then(|| Progress::watch(&mut sweep.batch, sweep.grid.len));
-    let (mut kept, mut misses, mut table) =
-        (plot.as_ref().map(|_| Kept::default()), Misses::default(), None);
-    let mut write = |out: Option<&mut dyn Write>| {
-        stream(&sweep, out, kept.as_mut()).map(|found| misses = found)
+    let mut kept = plot.as_ref().map(|_| Kept::default());
+    let mut table = as_table.then(|| Table::new("r"));
+    let mut misses = Misses::default();
+    let mut run = |out: Option<&mut dyn Write>| {
+        misses = match &mut table {
+            Some(table) => tabulate(&sweep, table)?,
+            None => stream(&sweep, out, kept.as_mut())?,
+        };
+        Ok(())
     };
-    let outcome = match output {
-        Some(path) if path.as_os_str() != "-" => {
-            output::stream_to_file(path, |out| write(Some(out)))
-        }
-        None if plot.is_some() => write(None),
-        None if as_table => {
-            for_people(&sweep).map(|found| (table, misses) = (Some(found.0), found.1))
-        }
-        _ => write(Some(&mut io::stdout().lock())),
+    let ended = match output {
+        Some(path) if path.as_os_str() != "-" => output::stream_to_file(path, |out| run(Some(out))),
+        None if plot.is_some() || as_table => run(None),
+        _ => run(Some(&mut io::stdout().lock())),
     };
     drop(progress);
-    outcome.map_err(|halt| match (halt, output) {
+    ended.map_err(|halt| match (halt, output) {
         (Halt::Point(stop), _) => stop.into(),
         (Halt::Output(error), Some(path)) if error.kind() != io::ErrorKind::BrokenPipe => {
             output::unwritable(path, &error)
         }
         (Halt::Output(error), _) => error.into(),
     })?;
-    table.map_or(Ok(()), |table| output::print(&table))?;
+    if let Some(table) = table {
+        output::print(&table.finish())?;
+    }
     if let (Some(path), Some(planned), Some(kept)) = (plot, planned, kept) {
         let picture =
             planned.draw(&sweep, &kept, arguments.title.as_deref().unwrap_or(model.name()));
@@ -118,35 +123,44 @@ pub(super) fn run(arguments: Arguments) -> CliResult {
     show_misses(&sweep.batch, &misses, &counted(sweep.grid.len as usize, "point"))
 }
 
-fn grid(Arguments { points, log, .. }: &Arguments, varies: &[Vary]) -> Result<Grid, String> {
+fn grid(Arguments { points, log, .. }: &Arguments, varies: &[Vary]) -> CliResult<Grid> {
     let is_range = |vary: &Vary| matches!(vary.values, Values::Range { .. });
     let ranges: Vec<_> =
         varies.iter().filter(|vary| is_range(vary)).map(|vary| &vary.input.name).collect();
     if points.len() > 1 && points.len() != ranges.len() {
-        return Err(format!(
-            "`--points` has {} numbers for {}",
-            points.len(),
-            counted(ranges.len(), "range")
-        ));
+        let ranges = counted(ranges.len(), "range");
+        return Err(CliError::usage(format!(
+            "`--points` has {} numbers for {ranges}",
+            points.len()
+        )));
     }
     if let Some(name) = log.iter().find(|name| !name.is_empty() && !ranges.contains(name)) {
-        return Err(format!("`--log={name}` names no parameter that is varied over a range"));
+        let message = format!("`--log={name}` names no parameter that is varied over a range");
+        return Err(CliError::Usage(message));
     }
-    let mut points = points.iter().copied().cycle();
-    let axis = |vary: &Vary| {
+    // A single number serves every range.
+    let mut counts = points.iter().copied().cycle();
+    let mut axes = Vec::new();
+    for vary in varies {
+        let count = if is_range(vary) { counts.next() } else { None };
         let is_log = log.iter().any(|name| name.is_empty() || *name == vary.input.name);
-        Axis::new(vary, is_range(vary).then(|| points.next()).flatten(), is_log)
-    };
-    Grid::new(varies.iter().map(axis).collect::<Result<_, _>>()?)
+        axes.push(Axis::new(vary, count, is_log).map_err(CliError::usage)?);
+    }
+    Grid::new(axes).map_err(CliError::usage)
 }
 
+/// Writes the points to `out` as CSV, and gathers them in `kept` for a plot.
 fn stream(
     sweep: &Sweep,
     mut out: Option<&mut dyn Write>,
     mut kept: Option<&mut Kept>,
 ) -> Result<Misses, Halt> {
-    let (rows, writes, keeps) = (Rows::new(&sweep.batch), out.is_some(), kept.is_some());
-    out.iter_mut().try_for_each(|out| out.write_all(&rows.header()))?;
+    let rows = Rows::new(&sweep.batch);
+    let writes = out.is_some();
+    let keeps = kept.is_some();
+    if let Some(out) = &mut out {
+        out.write_all(&rows.header())?;
+    }
     sweep.run(
         |(text, some): &mut (Vec<u8>, Kept), points| {
             if writes {
@@ -157,22 +171,27 @@ fn stream(
             }
         },
         |(text, some)| {
-            kept.iter_mut().for_each(|kept| kept.append(&sweep.batch, &some));
-            Ok(out.iter_mut().try_for_each(|out| out.write_all(&text))?)
+            if let Some(kept) = &mut kept {
+                kept.append(&sweep.batch, &some);
+            }
+            if let Some(out) = &mut out {
+                out.write_all(&text)?;
+            }
+            Ok(())
         },
     )
 }
 
-fn for_people(sweep: &Sweep) -> Result<(String, Misses), Halt> {
+fn tabulate(sweep: &Sweep, table: &mut Table) -> Result<Misses, Halt> {
     let rows = Rows::new(&sweep.batch);
-    let mut table = Table::new("r");
     table.row(rows.names());
-    let misses = sweep.run::<_, Halt>(
+    sweep.run(
         |some, points| rows.push_for_people(some, points),
         |some| {
-            some.into_iter().for_each(|row| table.row(row));
+            for row in some {
+                table.row(row);
+            }
             Ok(())
         },
-    )?;
-    Ok((table.finish(), misses))
+    )
 }

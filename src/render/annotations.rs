@@ -17,46 +17,66 @@ fn sentence(problem: &Problem) -> String {
 }
 
 pub(crate) fn sarif(problems: &[Problem]) -> Value {
-    let location = |file: &str, region: Value| {
-        let uri =
-            utf8_percent_encode(&file.replace(std::path::MAIN_SEPARATOR, "/"), URI).to_string();
-        let scheme = if uri.starts_with('/') { "file://" } else { "" };
-        json!({"artifactLocation": {"uri": format!("{scheme}{uri}")}, "region": region})
-    };
-    // Square brackets would make a link, and braces a placeholder.
-    let text = |text: &str| json!({"text": text.replace('\\', "\\\\").replace('[', "\\[").replace(']', "\\]").replace('{', "{{").replace('}', "}}")});
-    let result = |problem: &Problem| {
-        let region = json!({"startLine": problem.line, "startColumn": problem.column, "endLine": problem.end_line, "endColumn": problem.end_column});
-        let related = problem.related.iter().enumerate().map(|(id, other)| {
-            let region = json!({"startLine": other.line, "startColumn": other.column});
-            json!({"id": id, "physicalLocation": location(&other.file, region), "message": text(&other.message)})
-        });
-        json!({
-            "ruleId": problem.code,
-            "ruleIndex": DiagnosticCode::ALL.iter().position(|code| code.name() == problem.code),
-            "level": problem.severity,
-            "message": text(&sentence(problem)),
-            "locations": [{"physicalLocation": location(&problem.file, region)}],
-            "relatedLocations": related.collect::<Vec<_>>(),
-        })
-    };
-    let rule = |code: &DiagnosticCode| {
-        json!({
-            "id": code.name(),
-            "shortDescription": {"text": code.manual().lines().next()},
-            "help": {"text": code.manual(), "markdown": code.manual()},
-            "defaultConfiguration": {"level": code.severity().name()},
-        })
-    };
+    let driver = json!({
+        "name": "sncv",
+        "version": env!("CARGO_PKG_VERSION"),
+        "rules": DiagnosticCode::ALL.iter().map(sarif_rule).collect::<Vec<_>>(),
+    });
     json!({
         "version": "2.1.0",
         "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
         "runs": [{
-            "tool": {"driver": {"name": "sncv", "version": env!("CARGO_PKG_VERSION"), "rules": DiagnosticCode::ALL.iter().map(rule).collect::<Vec<_>>()}},
+            "tool": {"driver": driver},
             "columnKind": "unicodeCodePoints",
-            "results": problems.iter().map(result).collect::<Vec<_>>(),
+            "results": problems.iter().map(sarif_result).collect::<Vec<_>>(),
         }],
     })
+}
+
+fn sarif_rule(code: &DiagnosticCode) -> Value {
+    json!({
+        "id": code.name(),
+        "shortDescription": {"text": code.manual().lines().next()},
+        "help": {"text": code.manual(), "markdown": code.manual()},
+        "defaultConfiguration": {"level": code.severity().name()},
+    })
+}
+
+fn sarif_result(problem: &Problem) -> Value {
+    let region = json!({
+        "startLine": problem.line,
+        "startColumn": problem.column,
+        "endLine": problem.end_line,
+        "endColumn": problem.end_column,
+    });
+    let related = problem.related.iter().enumerate().map(|(id, other)| {
+        let region = json!({"startLine": other.line, "startColumn": other.column});
+        json!({
+            "id": id,
+            "physicalLocation": sarif_location(&other.file, region),
+            "message": sarif_message(&other.message),
+        })
+    });
+    json!({
+        "ruleId": problem.code,
+        "ruleIndex": DiagnosticCode::ALL.iter().position(|code| code.name() == problem.code),
+        "level": problem.severity,
+        "message": sarif_message(&sentence(problem)),
+        "locations": [{"physicalLocation": sarif_location(&problem.file, region)}],
+        "relatedLocations": related.collect::<Vec<_>>(),
+    })
+}
+
+fn sarif_location(file: &str, region: Value) -> Value {
+    let uri = utf8_percent_encode(&file.replace(std::path::MAIN_SEPARATOR, "/"), URI).to_string();
+    let scheme = if uri.starts_with('/') { "file://" } else { "" };
+    json!({"artifactLocation": {"uri": format!("{scheme}{uri}")}, "region": region})
+}
+
+/// Square brackets would make a link, and braces a placeholder.
+fn sarif_message(text: &str) -> Value {
+    let text = text.replace('\\', "\\\\").replace('[', "\\[").replace(']', "\\]");
+    json!({"text": text.replace('{', "{{").replace('}', "}}")})
 }
 
 /// One line. Users' text cannot end it or start another command.
@@ -71,7 +91,8 @@ pub(crate) fn github(problem: &Problem) -> String {
     } else {
         String::new()
     };
-    let (file, title) = (property(&problem.file), property(&format!("sncv::{}", problem.code)));
+    let file = property(&problem.file);
+    let title = property(&format!("sncv::{}", problem.code));
     let message = super::plain(&data(&sentence(problem))).into_owned();
     format!(
         "::{command} file={file},line={line},endLine={end_line}{columns},title={title}::{message}"

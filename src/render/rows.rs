@@ -5,6 +5,9 @@ use crate::eval::batch::{Batch, Kind, Points};
 use crate::units::{Unit, print};
 use crate::value::{Level, Type, Value, show};
 
+/// From this size on, a number is written with an exponent.
+const EXPONENT_FROM: f64 = 1e16;
+
 /// How one column is written.
 struct Field {
     name: String,
@@ -65,7 +68,8 @@ impl<'a> Rows<'a> {
     }
 
     pub fn push_csv(&self, out: &mut Vec<u8>, points: &Points) {
-        let (lists, mut digits) = (self.lists(points), zmij::Buffer::new());
+        let lists = self.lists(points);
+        let mut digits = zmij::Buffer::new();
         let converted: Vec<_> = self
             .fields
             .iter()
@@ -96,7 +100,8 @@ impl<'a> Rows<'a> {
 
     /// Rounded, and with units.
     pub fn push_for_people(&self, rows: &mut Vec<Vec<String>>, points: &Points) {
-        let (lists, inputs) = (self.lists(points), points.inputs.len());
+        let lists = self.lists(points);
+        let inputs = points.inputs.len();
         for index in 0..points.len {
             let cell = |(position, &(field, list, table)): (usize, &(&Field, &[f64], &[Value]))| {
                 match position
@@ -124,7 +129,7 @@ fn end_line(out: &mut [u8]) {
 fn push_number(out: &mut Vec<u8>, number: f64, digits: &mut zmij::Buffer) {
     if number == 0.0 {
         out.push(b'0');
-    } else if number.abs() < 1e16 {
+    } else if number.abs() < EXPONENT_FROM {
         let text = digits.format_finite(number).as_bytes();
         out.extend_from_slice(text.strip_suffix(b".0").unwrap_or(text));
     } else {

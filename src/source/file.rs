@@ -1,7 +1,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use super::{FileId, Location, Span};
+use super::loader::normalize;
+use super::span::{FileId, Location, Span};
 
 /// A model file, a `std` module, or an expression from the command line.
 #[derive(Clone, Debug)]
@@ -17,7 +18,7 @@ pub(crate) struct SourceFile {
 
 impl SourceFile {
     pub fn new(path: &Path, text: String) -> Self {
-        let file = Self::named(super::normalize(path).display().to_string(), text);
+        let file = Self::named(normalize(path).display().to_string(), text);
         Self { path: Some(path.into()), ..file }.in_folder(path.parent().unwrap_or(Path::new("")))
     }
 

@@ -16,7 +16,8 @@ pub(super) fn compare_files(difference: &mut Difference, old: &Version, new: &Ve
         difference.changes.push(Change::new(kind, file.name.clone(), None, None));
     };
     for (path, was) in &old.data_files {
-        let beside = path.strip_prefix(folder(old)).ok().map(|way| folder(new).join(way));
+        let beside =
+            path.strip_prefix(folder(old)).ok().map(|way| normalize(&folder(new).join(way)));
         let is = beside.and_then(|beside| added.remove(&beside)).or_else(|| added.remove(path));
         match is {
             Some(is) if is.sha256 != was.sha256 => list(ChangeKind::Changed, is),

@@ -5,11 +5,16 @@ use crate::model::program::{Def, DefKind};
 use crate::source::{SourceFile, Span};
 use crate::syntax::scan::{Piece, pieces};
 
+/// A longer excerpt is cut.
 const MAX_CHARS: usize = 70;
+
+/// Texts of up to this many bytes are shown whole, not only where they differ.
+const SHORT_TEXT: usize = 30;
 
 /// On one line, without comments and last commas.
 pub(super) fn one_line(text: &str) -> String {
-    let (mut line, mut end) = (String::new(), 0);
+    let mut line = String::new();
+    let mut end = 0;
     for (_, span) in pieces(text).filter(|(piece, _)| *piece != Piece::Comment) {
         let word = span.of(text);
         if matches!(word, ")" | "]" | "}") {
@@ -56,7 +61,7 @@ pub(super) fn short(text: &str) -> String {
 /// Each text from the first argument or item that differs to the last.
 pub(super) fn differing(old: &str, new: &str) -> [String; 2] {
     let is_edge = |c: char| matches!(c, ',' | '(' | ')' | '[' | ']' | '{' | '}');
-    if old.len().max(new.len()) <= 30 {
+    if old.len().max(new.len()) <= SHORT_TEXT {
         return [old.into(), new.into()];
     }
     let common = |pairs: &mut dyn Iterator<Item = (char, char)>| {

@@ -9,16 +9,23 @@ use crate::model::Program;
 use crate::model::program::{DefId, DefKind};
 use crate::source::{FileId, SourceFile};
 
+/// A renamed definition is compared by name with at most this many that have its meaning.
+const MAX_CANDIDATES: usize = 50;
+
+/// Set in the identity of a definition that only the new version has.
+const ONLY_NEW: u64 = 1 << u32::BITS;
+
+/// Pairs files by their paths, and definitions by their names or else by their meaning.
 pub(super) struct Matching<'a> {
     pub old: &'a Program,
     pub new: &'a Program,
-    /// For each old file.
+    /// What each old file has become, if anything.
     new_files: Vec<Option<FileId>>,
-    /// For each old definition.
+    /// What each old definition has become.
     new_defs: Vec<Option<DefId>>,
-    /// For each new definition.
+    /// What each new definition was.
     old_defs: Vec<Option<DefId>>,
-    /// From the old qualified name to the new.
+    /// The new qualified name of each renamed definition, by its old one.
     renames: FxHashMap<String, String>,
 }
 
@@ -71,12 +78,13 @@ impl<'a> Matching<'a> {
     }
 
     fn pair(&mut self, old: DefId, new: DefId) {
-        (self.new_defs[old.0 as usize], self.old_defs[new.0 as usize]) = (Some(new), Some(old));
+        self.new_defs[old.0 as usize] = Some(new);
+        self.old_defs[new.0 as usize] = Some(old);
     }
 
     /// In the order of their needs, so that what a definition mentions is matched before it is.
     fn find_renames(&mut self) {
-        let (old, new) = (self.old, self.new);
+        let Self { old, new, .. } = *self;
         let mut gone: FxHashMap<u64, Vec<DefId>> = FxHashMap::default();
         for id in ids(old)
             .filter(|id| self.new_defs[id.0 as usize].is_none() && !old.is_std(old[*id].name.file))
@@ -95,8 +103,8 @@ impl<'a> Matching<'a> {
             let name = new.sources.text(new[id].name);
             let distance =
                 |other: DefId| strsim::osa_distance(name, old.sources.text(old[other].name));
-            if let Some(position) =
-                (0..candidates.len().min(50)).min_by_key(|&position| distance(candidates[position]))
+            if let Some(position) = (0..candidates.len().min(MAX_CANDIDATES))
+                .min_by_key(|&position| distance(candidates[position]))
             {
                 let former = candidates.remove(position);
                 self.pair(former, id);
@@ -117,13 +125,14 @@ impl<'a> Matching<'a> {
         excerpt::setting(self.old, &self.old[id])
     }
 
+    /// A definition's identity is the same in both versions, whatever its name.
     pub fn old_identity(&self, id: DefId) -> u64 {
         id.0.into()
     }
 
     pub fn new_identity(&self, id: DefId) -> u64 {
         self.old_defs[id.0 as usize]
-            .map_or(u64::from(id.0) | (1 << 32), |old| self.old_identity(old))
+            .map_or(u64::from(id.0) | ONLY_NEW, |old| self.old_identity(old))
     }
 
     pub fn read_old<T>(&self, named: bool, read: impl FnOnce(&mut Reader) -> T) -> T {
@@ -142,7 +151,7 @@ impl<'a> Matching<'a> {
 
     /// In the order of the new files; then what is gone.
     pub fn changes(&self) -> Vec<Change> {
-        let (old, new) = (self.old, self.new);
+        let Self { old, new, .. } = *self;
         let kept = ids(new)
             .filter(|&id| !new.is_std(new[id].name.file))
             .map(|id| (self.old_defs[id.0 as usize], Some(id)));
@@ -152,7 +161,7 @@ impl<'a> Matching<'a> {
     }
 
     fn changes_of(&self, defs: (Option<DefId>, Option<DefId>)) -> Vec<Change> {
-        let (old, new) = (self.old, self.new);
+        let Self { old, new, .. } = *self;
         let name = |program: &Program, id: DefId| program.qualified(program[id].name);
         let text = |program: &Program, id: DefId| excerpt::after_name(program, &program[id]);
         let change = match defs {
@@ -206,7 +215,8 @@ impl<'a> Matching<'a> {
             }
             _ => Vec::new(),
         };
-        let (before, after) = (names(self.old, was), names(self.new, is));
+        let before = names(self.old, was);
+        let after = names(self.new, is);
         let owner = self.new.qualified(self.new[is].name);
         let rename = |(old, new)| {
             let new = format!("{owner}.{new}");

@@ -1,4 +1,5 @@
-//! Fingerprints of definitions. Layout, comments, units, and orders that mean nothing are not in them.
+//! Fingerprints of definitions. They leave out layout, comments, units, and any order that means
+//! nothing.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
@@ -7,6 +8,10 @@ use crate::model::Program;
 use crate::model::program::*;
 use crate::source::{FileId, Location, normalize};
 use crate::value::{Op, Type, Value};
+
+/// Constants are equal if they agree in this many decimals after their first digit, since
+/// converting a unit may cost the last bit.
+const DECIMALS: usize = 14;
 
 pub(super) fn hash(value: impl Hash) -> u64 {
     let mut hasher = DefaultHasher::new();
@@ -33,13 +38,16 @@ pub(super) fn file_key(program: &Program, file: FileId) -> String {
     }
 }
 
+/// Walks the expressions of one version, and gives a fingerprint for each.
 pub(super) struct Reader<'a> {
     program: &'a Program,
     /// The same for a definition in both versions.
     identity: &'a dyn Fn(DefId) -> u64,
     /// Whether the names within a component count.
     named: bool,
+    /// The fingerprint that stands for each local name.
     locals: Vec<u64>,
+    /// How many loops enclose the expression. A loop's variable is known by this depth.
     loops: u32,
     /// The definitions that were mentioned, with the names that they were mentioned by.
     mentions: Vec<(Location, DefId)>,
@@ -96,8 +104,8 @@ impl<'a> Reader<'a> {
             self.set(local, hash(("port", &port.name)));
         }
         for binding in &routine.body {
-            let (name, value) =
-                (hash(self.program.sources.text(binding.name)), self.expression(&binding.value));
+            let name = hash(self.program.sources.text(binding.name));
+            let value = self.expression(&binding.value);
             parts.push(if self.named { hash((name, value)) } else { value });
             self.set(binding.local, if self.named { name } else { value });
         }
@@ -145,7 +153,11 @@ impl<'a> Reader<'a> {
             ExprKind::Index(parts, _) => hash(("index", self.all(&parts[..]))),
             ExprKind::Apply(op, _, operands) => {
                 let mut operands = self.all(operands);
-                let op = mirrored(*op).inspect(|_| operands.reverse()).unwrap_or(*op);
+                let mut op = *op;
+                if let Some(mirrored) = mirrored(op) {
+                    op = mirrored;
+                    operands.reverse();
+                }
                 hash((format!("{op:?}"), operands))
             }
             ExprKind::Chain(chain) => {
@@ -169,7 +181,11 @@ impl<'a> Reader<'a> {
     /// The order and nesting of the flows at a port mean nothing.
     fn flows(&mut self, expr: &Expr, flows: &mut Vec<u64>) {
         match &expr.kind {
-            ExprKind::List(items) => items.iter().for_each(|item| self.flows(item, flows)),
+            ExprKind::List(items) => {
+                for item in items.iter() {
+                    self.flows(item, flows);
+                }
+            }
             _ => flows.push(self.expression(expr)),
         }
     }
@@ -209,13 +225,13 @@ impl<'a> Reader<'a> {
         let mut parts = Vec::new();
         for spread in &call.spreads {
             let record = self.expression(&spread.record);
-            spread.offers.iter().for_each(|&(port, _)| {
-                given[port].push(hash(("field", record, &signature.ports[port].name)))
-            });
-            parts.extend(
-                matches!(&call.callee, Callee::Block(block) if block.role() == Role::Split)
-                    .then_some(record),
-            );
+            for &(port, _) in spread.offers.iter() {
+                given[port].push(hash(("field", record, &signature.ports[port].name)));
+            }
+            // A Split takes every entry of the record as a share.
+            if matches!(&call.callee, Callee::Block(block) if block.role() == Role::Split) {
+                parts.push(record);
+            }
         }
         for (index, ((port, given), default)) in
             signature.ports.iter().zip(given).zip(defaults).enumerate()
@@ -242,8 +258,10 @@ fn mirrored(op: Op) -> Option<Op> {
 
 fn constant(value: &Value) -> u64 {
     match value {
-        // Converting a unit may cost the last bit.
-        Value::Number(number, dimension) => hash((format!("{:.14e}", number + 0.0), dimension)),
+        // Adding zero makes −0 the same as 0.
+        Value::Number(number, dimension) => {
+            hash((format!("{:.DECIMALS$e}", number + 0.0), dimension))
+        }
         Value::Text(text) => hash(("text", &text.text)),
         Value::List(items) => hash(("list", items.iter().map(constant).collect::<Vec<_>>())),
         other => hash(format!("{other:?}")),

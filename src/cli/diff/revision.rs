@@ -105,7 +105,7 @@ impl Trees {
         let staged = self.new.staged.files(path).unwrap_or_default();
         files.extend(staged.into_iter().filter(|file| is_model(file)));
         if path.is_dir() {
-            let found = models_in(path).map_err(|error| CliError::Usage(error.to_string()))?;
+            let found = models_in(path).map_err(CliError::usage)?;
             files.extend(found.models.iter().map(|model| normalize(model)));
         } else if path.exists() {
             files.push(normalize(path));

@@ -1,11 +1,13 @@
-//! Each format gives a [`Draft`]. That is formatted and checked like any model before it is written.
+//! Each format gives a [`Draft`], which is formatted and checked before it is written.
 
+mod draft;
 mod sheet;
 mod tasks;
 mod trees;
 
 use std::path::{Path, PathBuf};
 
+use self::draft::Draft;
 use super::inputs;
 use super::options::require_sound;
 use super::output::{self, CliError, CliResult, unreadable};
@@ -17,7 +19,8 @@ use crate::syntax;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// An FMEDA sheet (csv, tsv, xlsx, xls, ods), the files of an Open-PSA fault tree (xml), or task graphs (tgff)
+    /// An FMEDA sheet (csv, tsv, xlsx, xls, ods), the files of an Open-PSA fault tree (xml),
+    /// or task graphs (tgff)
     #[arg(required = true)]
     files: Vec<PathBuf>,
 
@@ -35,16 +38,6 @@ pub(super) struct Arguments {
 
     #[command(flatten)]
     sheet: sheet::Arguments,
-}
-
-/// A model as a reader gives it. Its warnings have been shown.
-struct Draft {
-    text: String,
-    /// How the input was read, for people.
-    account: String,
-    has_warnings: bool,
-    /// It may take long to evaluate, or pass a limit, so only its names and types are checked.
-    is_slow: bool,
 }
 
 fn read(path: &Path) -> CliResult<Vec<u8>> {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::Draft;
+use super::draft::Draft;
 use crate::cli::output::{self, CliError, CliResult};
 use crate::exchange::fmeda::{self, ColumnChoice, Import, Options, UnitChoice};
 use crate::exchange::text::one_line;
@@ -33,7 +33,8 @@ pub(super) struct Arguments {
     decimal: Option<String>,
 
     /// Which covered faults are multi-point faults: those that the sheet flags, or all
-    #[arg(long, value_name = "WHEN", value_parser = ["flagged", "always"], default_value = "flagged")]
+    #[arg(long, value_name = "WHEN", value_parser = ["flagged", "always"])]
+    #[arg(default_value = "flagged")]
     mpf: String,
 
     /// The goal's lifetime for the PMHF, as in '15 years'
@@ -41,15 +42,23 @@ pub(super) struct Arguments {
     lifetime: Option<f64>,
 }
 
-fn hours(text: &str) -> Result<f64, &'static str> {
-    let seconds = Numeral::parse(text).and_then(|numeral| {
-        let unit =
-            Unit::parse(&numeral.unit).ok().filter(|unit| unit.dimension() == Dimension::TIME)?;
-        Some(unit.quantity(numeral.figure(Some(DecimalMark::Point)).ok()?.value).value)
-    });
-    let hours =
-        seconds.filter(|seconds| (0.0..1e30).contains(seconds)).map(|seconds| seconds / 3600.0);
-    hours.ok_or("write a time with its unit, such as '100000 h' or '15 years'")
+#[derive(Debug, thiserror::Error)]
+#[error("write a time with its unit, such as '100000 h' or '15 years'")]
+struct NotATime;
+
+/// A lifetime of this many seconds or more can only be a typing error.
+const MAX_LIFETIME: f64 = 1e30;
+const SECONDS_PER_HOUR: f64 = 3600.0;
+
+fn hours(text: &str) -> Result<f64, NotATime> {
+    let numeral = Numeral::parse(text).ok_or(NotATime)?;
+    let unit = Unit::parse(&numeral.unit).map_err(|_| NotATime)?;
+    let figure = numeral.figure(Some(DecimalMark::Point)).map_err(|_| NotATime)?;
+    let seconds = unit.quantity(figure.value).value;
+    if unit.dimension() != Dimension::TIME || !(0.0..MAX_LIFETIME).contains(&seconds) {
+        return Err(NotATime);
+    }
+    Ok(seconds / SECONDS_PER_HOUR)
 }
 
 pub(super) fn draft(path: &Path, bytes: Vec<u8>, arguments: &Arguments) -> CliResult<Draft> {
@@ -77,8 +86,8 @@ pub(super) fn draft(path: &Path, bytes: Vec<u8>, arguments: &Arguments) -> CliRe
         return Err(CliError::Reported(1));
     };
     show_findings(&import, &origin);
-    let (modes, parts) =
-        (counted(table.modes().count(), "failure mode"), counted(table.parts.len(), "part"));
+    let modes = counted(table.modes().count(), "failure mode");
+    let parts = counted(table.parts.len(), "part");
     account += &format!("\nThe model has {modes} of {parts}.\n");
     account += &match (import.tally.checked, import.tally.wrong) {
         (0, _) => "The sheet works out no figures of its own that could be checked.\n".into(),
@@ -117,7 +126,8 @@ fn columns(import: &Import, origin: &str) -> String {
 fn show_findings(import: &Import, origin: &str) {
     /// A wrong column makes an error of every row. Warnings and notes are all shown.
     const MAX_ERRORS: usize = 100;
-    let (mut text, mut errors) = (String::new(), 0);
+    let mut text = String::new();
+    let mut errors = 0;
     for finding in &import.findings {
         errors += usize::from(finding.severity == Severity::Error);
         if finding.severity != Severity::Error || errors <= MAX_ERRORS {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::Draft;
+use super::draft::{Draft, HEAD_BYTES};
 use crate::cli::output::{self, CliError, CliResult, unreadable};
 use crate::exchange::tgff;
 use crate::render::{counted, plain};
@@ -16,7 +16,7 @@ pub(super) fn is_tgff(path: &Path, bytes: &[u8]) -> bool {
         ["tgff", "tgffopt"].iter().any(|known| ending.eq_ignore_ascii_case(known))
     };
     path.extension().is_some_and(has_ending)
-        || bytes[..bytes.len().min(4096)].split(|&byte| byte == b'\n').any(starts)
+        || bytes[..bytes.len().min(HEAD_BYTES)].split(|&byte| byte == b'\n').any(starts)
 }
 
 pub(super) fn draft(path: &Path, bytes: &[u8]) -> CliResult<Draft> {
@@ -25,11 +25,16 @@ pub(super) fn draft(path: &Path, bytes: &[u8]) -> CliResult<Draft> {
         output::say(&format!("error: {}", plain(&problem)));
         CliError::Reported(1)
     })?;
-    import.notes.iter().for_each(|note| output::say(&format!("note: {note}")));
-    import.warnings.iter().for_each(|warning| output::say(&format!("warning: {warning}")));
+    for note in &import.notes {
+        output::say(&format!("note: {note}"));
+    }
+    for warning in &import.warnings {
+        output::say(&format!("warning: {warning}"));
+    }
     let account = format!(
         "The model has {} process{}, {} and {}.\n\
-         TGFF has neither units nor faults: check `time_unit`, and fill in the parameters of the fault model.\n",
+         TGFF has neither units nor faults: check `time_unit`, and fill in the parameters of \
+         the fault model.\n",
         import.processes,
         if import.processes == 1 { "" } else { "es" },
         counted(import.messages, "message"),

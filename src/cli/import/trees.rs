@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Draft;
+use super::draft::{Draft, HEAD_BYTES};
 use crate::cli::output::{self, CliError, CliResult, unreadable};
 use crate::exchange::openpsa;
 use crate::render::plain;
@@ -10,7 +10,7 @@ use crate::source::read_text;
 
 pub(super) fn is_open_psa(path: &Path, bytes: &[u8]) -> bool {
     const ROOT: &[u8] = b"<opsa-mef";
-    let head = &bytes[..bytes.len().min(4096)];
+    let head = &bytes[..bytes.len().min(HEAD_BYTES)];
     let is_xml = |ending: &std::ffi::OsStr| {
         ["xml", "opsa"].iter().any(|known| ending.eq_ignore_ascii_case(known))
     };
@@ -25,7 +25,9 @@ pub(super) fn draft(paths: &[PathBuf], contents: Vec<Vec<u8>>) -> CliResult<Draf
     }
     match openpsa::import(&files) {
         Ok(import) => {
-            import.notes.iter().for_each(|note| output::say(&format!("note: {note}")));
+            for note in &import.notes {
+                output::say(&format!("note: {note}"));
+            }
             Ok(Draft {
                 text: import.text,
                 account: import.account,
@@ -34,7 +36,9 @@ pub(super) fn draft(paths: &[PathBuf], contents: Vec<Vec<u8>>) -> CliResult<Draf
             })
         }
         Err(problems) => {
-            problems.iter().for_each(|problem| output::say(&format!("error: {}", plain(problem))));
+            for problem in &problems {
+                output::say(&format!("error: {}", plain(problem)));
+            }
             Err(CliError::Reported(1))
         }
     }

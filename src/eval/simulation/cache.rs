@@ -6,13 +6,14 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Job, Key, Results};
+use super::job::{Job, Results};
+use super::key::Key;
 use crate::blocks::BlockError;
 use crate::source::{DiagnosticCode, Disk, Loader, read_text, write_whole};
 use crate::units::Dimension;
 use crate::value::{Level, Record, Value, ValueError, keys};
 
-/// Of the layout of an entry.
+/// The version of an entry's layout.
 const VERSION: u32 = 1;
 
 pub(crate) fn user_cache() -> Option<PathBuf> {

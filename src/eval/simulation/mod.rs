@@ -1,9 +1,9 @@
 //! Runs simulators side by side, each distinct call once, and keeps their results.
 
 mod cache;
+mod job;
 mod key;
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
@@ -11,21 +11,14 @@ use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 use rustc_hash::FxHashMap;
 
 pub(crate) use cache::user_cache;
+pub(crate) use job::{Job, Results, Watcher};
 use key::Key;
 
-use crate::blocks::{BlockError, Definition};
-use crate::source::{Disk, Loader};
-use crate::value::Value;
+use crate::blocks::BlockError;
 
 /// Results that stay in memory, so that a sweep repeats no simulation even without a cache.
 const MAX_REMEMBERED: usize = 1 << 14;
 const STACK_BYTES: usize = 64 << 20;
-
-/// Shows people that a simulation runs.
-pub(crate) trait Watcher: Send + Sync {
-    /// What it gives is told the share that is done, and dropped at the end.
-    fn watch(&self, name: &str) -> Box<dyn Fn(f64) + Sync>;
-}
 
 /// What simulators may do. Clones share their threads and what they remember.
 #[derive(Clone, Default)]
@@ -41,26 +34,10 @@ pub(crate) struct Simulations {
 
 #[derive(Default)]
 pub(crate) struct Shared {
-    /// Not the global pool: its threads may all be waiting for a simulation that itself uses rayon.
+    /// This is not the global pool, whose threads may all wait for a simulation that uses rayon.
     pool: OnceLock<Result<ThreadPool, ThreadPoolBuildError>>,
+    /// The simulations that have run or are running.
     known: Arc<Mutex<FxHashMap<Key, Ticket>>>,
-}
-
-/// One call of a simulator.
-pub(crate) struct Job {
-    /// For people.
-    pub name: String,
-    pub definition: Arc<Definition>,
-    pub inputs: Vec<Value>,
-    /// How many the node has.
-    pub outputs: usize,
-    pub files: Arc<dyn Loader>,
-}
-
-#[derive(Clone)]
-pub(crate) struct Results {
-    pub values: Vec<Value>,
-    pub withheld: Vec<(usize, BlockError)>,
 }
 
 /// Holds the outcome once there is one; `wait` blocks until then.
@@ -78,9 +55,9 @@ impl Simulations {
     /// Starts the job unless its result is known. `None` if it is not and may not run; `look_only`
     /// forbids that for this job alone.
     pub fn submit(&self, job: Job, look_only: bool) -> Option<Ticket> {
-        let is_program = job.definition.description.is_program && !self.cached_only;
+        let starts_program = job.definition.description.is_program && !self.cached_only;
         // Also with a cached result, so that a verdict never depends on what is in the cache.
-        if is_program && !self.allow_exec {
+        if starts_program && !self.allow_exec {
             let error = BlockError::new("this model starts a program, which needs `--allow-exec`");
             return Some(settled(Err(
                 error.help("read the command, and pass `--allow-exec` if you trust it")
@@ -113,7 +90,9 @@ impl Simulations {
             }
         };
         let ticket = Ticket::default();
-        known.extend(key.map(|key| (key, ticket.clone())));
+        if let Some(key) = key {
+            known.insert(key, ticket.clone());
+        }
         let simulations = self.clone_for_job();
         let promised = ticket.clone();
         pool.spawn(move || {
@@ -152,37 +131,5 @@ impl Shared {
             let builder = ThreadPoolBuilder::new().num_threads(rayon::current_num_threads());
             builder.stack_size(STACK_BYTES).build()
         })
-    }
-}
-
-impl Job {
-    fn key(&self, files: &dyn Loader) -> Option<Key> {
-        Key::of(&self.definition, &self.inputs, files)
-    }
-
-    /// A program reads the disk, and the model may come from a revision.
-    fn disk_has_its_files(&self, key: Option<Key>) -> bool {
-        if key.is_some() { self.key(&Disk) == key } else { self.files.is_disk() }
-    }
-
-    fn run(&self, key: Option<Key>, watcher: Option<&dyn Watcher>) -> Result<Results, BlockError> {
-        if self.definition.description.is_program && !self.disk_has_its_files(key) {
-            let error = BlockError::new(
-                "the program's files on disk are not those of this version of the model",
-            );
-            return Err(error
-                .help("check that version out and evaluate it once; its result is then cached"));
-        }
-        let progress =
-            watcher.map_or_else(|| Box::new(|_| ()) as _, |watcher| watcher.watch(&self.name));
-        let mut values = vec![Value::Absent; self.outputs];
-        let run =
-            || self.definition.run_watched(&self.inputs, &mut values, &*self.files, &*progress);
-        let panicked = |_| {
-            Err(BlockError::new("the block panicked")
-                .help("this is an internal error of the block"))
-        };
-        let withheld = catch_unwind(AssertUnwindSafe(run)).unwrap_or_else(panicked)?;
-        Ok(Results { values, withheld })
     }
 }
