@@ -16,6 +16,7 @@ mod soc {
     pub(crate) mod campaign;
     pub(crate) mod clean;
     pub(crate) mod cpu;
+    pub(crate) mod error;
     pub(crate) mod fault;
     pub(crate) mod history;
     pub(crate) mod injector;
@@ -34,7 +35,7 @@ use std::time::Instant;
 
 use object::{Object, ObjectSegment, ObjectSymbol};
 use soc::clean::CleanRun;
-use soc::fault::Outcome;
+use soc::fault::FaultEffect;
 use soc::plan::{Plan, Scope, Target};
 use soc::program::Program;
 use soc::rv32::Rv32;
@@ -59,7 +60,7 @@ fn timed<T>(work: impl FnOnce() -> T) -> (f64, T) {
 }
 
 /// The whole campaign, from the ELF file to the outcomes.
-fn fast(name: &str, target: &str, runs: u64) -> (Plan, Vec<Outcome>) {
+fn fast(name: &str, target: &str, runs: u64) -> (Plan, Vec<FaultEffect>) {
     let program = Program::load(&file(name), MEMORY).unwrap();
     let clean = clean(&program);
     let scope = Scope { target: Target::named(target).unwrap(), window: 0.0..1.0, trigger: None };
@@ -97,8 +98,10 @@ fn core(name: &str) {
     let turns = [(); 5].map(|()| [timed(|| cycles(&long)).0, qemu(&long), qemu(&file(name))]);
     let [ours, theirs, start] =
         [0, 1, 2].map(|at| turns.iter().map(|turn| turn[at]).fold(f64::INFINITY, f64::min));
-    let (all, first) = (cycles(&long) as f64, cycles(&file(name)) as f64);
-    let (ours, theirs) = (all / ours / 1e6, (all - first) / (theirs - start) / 1e6);
+    let all = cycles(&long) as f64;
+    let first = cycles(&file(name)) as f64;
+    let ours = all / ours / 1e6;
+    let theirs = (all - first) / (theirs - start) / 1e6;
     println!(
         "{name:10} {ours:4.0} M instructions/s, qemu-riscv32 {theirs:4.0}, which is {:.1} times as many",
         theirs / ours
@@ -132,7 +135,7 @@ fn campaigns(name: &str) {
 fn study(name: &str) {
     for (target, runs) in [("bus", 6000), ("memory", 500)] {
         let (seconds, (plan, outcomes)) = timed(|| fast(name, target, runs));
-        let failures = outcomes.iter().filter(|&&outcome| outcome != Outcome::NoEffect).count();
+        let failures = outcomes.iter().filter(|&&outcome| outcome != FaultEffect::NoEffect).count();
         let transactions = plan.reads + plan.writes;
         println!(
             "{name:10} {target:6} {seconds:6.2} s, {transactions} transactions, {failures} of {runs} runs fail"

@@ -1,5 +1,5 @@
 use super::{Block, BlockError, Description, Inputs, Outputs};
-use crate::sim::ecc::{self, Construction, Outcomes};
+use crate::sim::ecc::{Construction, DecoderCounts, LinearCode, SizeError};
 use crate::source::read_text;
 use crate::value::{Record, Value, keys};
 
@@ -71,7 +71,7 @@ impl Block for Code {
     }
 }
 
-fn constructed(inputs: &Inputs) -> Result<ecc::Code, BlockError> {
+fn constructed(inputs: &Inputs) -> Result<LinearCode, BlockError> {
     let construction = match inputs.text("kind")? {
         "hamming" => Construction::Hamming,
         "sec" => Construction::Sec,
@@ -83,26 +83,28 @@ fn constructed(inputs: &Inputs) -> Result<ecc::Code, BlockError> {
     };
     let count = |name| inputs.value(name).number() as usize;
     let check_bits = inputs.has("check_bits").then(|| count("check_bits"));
-    construction.code(count("data_bits"), check_bits).map_err(|message| {
-        let sound_data = construction.code(count("data_bits"), None).is_ok();
-        BlockError::out_of_range(if sound_data { "check_bits" } else { "data_bits" }, message)
+    construction.code(count("data_bits"), check_bits).map_err(|error| {
+        let input = match error {
+            SizeError::DataBits(_) => "data_bits",
+            SizeError::CheckBits { .. } => "check_bits",
+        };
+        BlockError::out_of_range(input, error.to_string())
     })
 }
 
-fn read(inputs: &Inputs) -> Result<ecc::Code, BlockError> {
+fn read(inputs: &Inputs) -> Result<LinearCode, BlockError> {
     let name = inputs.text("matrix")?;
-    let text = read_text(inputs.open("matrix")?).map_err(|error| error.to_string());
-    text.and_then(|text| ecc::Code::parse(&text)).map_err(|cause| {
+    let refuse = |cause: &dyn std::fmt::Display| {
         BlockError::new(format!("`{name}` is no parity-check matrix: {cause}")).at(["matrix"])
-    })
+    };
+    let text = read_text(inputs.open("matrix")?).map_err(|error| refuse(&error))?;
+    LinearCode::parse(&text).map_err(|error| refuse(&error))
 }
 
-fn shares(outcomes: Outcomes) -> Value {
-    let Outcomes { corrected, detected, miscorrected, undetected } = outcomes;
+fn shares(outcomes: DecoderCounts) -> Value {
+    let DecoderCounts { corrected, detected, miscorrected, undetected } = outcomes;
     let share = |count: u64| Value::plain(count as f64 / outcomes.total() as f64);
     let keys = keys(["corrected", "detected", "miscorrected", "undetected"]);
-    Value::Record(
-        Record { keys, values: [corrected, detected, miscorrected, undetected].map(share).into() }
-            .into(),
-    )
+    let values = [corrected, detected, miscorrected, undetected].map(share).into();
+    Value::Record(Record { keys, values }.into())
 }

@@ -100,12 +100,13 @@ impl Block for Channel {
     }
 
     fn evaluate(&self, inputs: &Inputs, outputs: &mut Outputs) -> Result<(), BlockError> {
-        let (channel, workload) = (channel(inputs)?, workload(inputs)?);
+        let channel = channel(inputs)?;
+        let workload = workload(inputs)?;
         let report =
-            channel.simulate(workload, &|share| inputs.progress(share)).map_err(|message| {
-                BlockError::new(message).at(inputs.has("trace").then_some("trace"))
+            channel.simulate(workload, &|share| inputs.progress(share)).map_err(|error| {
+                BlockError::new(error.to_string()).at(inputs.has("trace").then_some("trace"))
             })?;
-        [
+        for (name, number, unit) in [
             ("bandwidth", report.bandwidth, "bit/s"),
             ("peak_bandwidth", report.peak_bandwidth, "bit/s"),
             ("latency", report.latency, "s"),
@@ -117,9 +118,10 @@ impl Block for Channel {
             ("row_hit_share", report.row_hit_share, ""),
             ("ecc_accesses", report.ecc_accesses as f64, ""),
             ("storage_overhead", report.storage_overhead, ""),
-        ]
-        .into_iter()
-        .try_for_each(|(name, number, unit)| outputs.set(name, number, unit))
+        ] {
+            outputs.set(name, number, unit)?;
+        }
+        Ok(())
     }
 }
 
@@ -154,10 +156,8 @@ fn workload(inputs: &Inputs) -> Result<Workload, BlockError> {
     let clock = frequency(inputs, "trace_clock")?;
     if inputs.has("trace") {
         let reader = Reader::new(&inputs.value("trace").path(), inputs.open("trace")?);
-        return Ok(Workload::Trace {
-            reader: reader.map_err(|why| BlockError::new(why).at(["trace"]))?.into(),
-            clock,
-        });
+        let reader = reader.map_err(|error| BlockError::new(error.to_string()).at(["trace"]))?;
+        return Ok(Workload::Trace { reader: Box::new(reader), clock });
     }
     if clock.is_some() {
         let error =
@@ -179,10 +179,11 @@ fn device(inputs: &Inputs) -> Result<Device, BlockError> {
     }
     let known =
         || format!("give a RON file, or one of {}", quoted_list(BUILT_IN.map(|(name, _)| name)));
-    let text = read_text(inputs.open("device").map_err(|error| error.help(known()))?)
-        .map_err(|error| cause(&error));
-    let device = text.and_then(|text| Device::from_ron(&text));
-    device.map_err(|why| BlockError::new(format!("`{name}` is no device: {why}")).at(["device"]))
+    let file = inputs.open("device").map_err(|error| error.help(known()))?;
+    let refuse =
+        |why: String| BlockError::new(format!("`{name}` is no device: {why}")).at(["device"]);
+    let text = read_text(file).map_err(|error| refuse(cause(&error)))?;
+    Device::from_ron(&text).map_err(|error| refuse(error.to_string()))
 }
 
 fn choice<T: Copy, const N: usize>(
@@ -190,13 +191,16 @@ fn choice<T: Copy, const N: usize>(
     name: &str,
     known: [(&str, T); N],
 ) -> Result<T, BlockError> {
-    let (text, names) = (inputs.text(name)?, known.map(|(name, _)| name));
-    known.iter().find(|(name, _)| *name == text).map(|&(_, choice)| choice).ok_or_else(|| {
-        let all = || format!("the choices are {}", quoted_list(names));
-        let help =
-            closest(text, names).map_or_else(all, |meant| format!("did you mean `{meant}`?"));
-        BlockError::out_of_range(name, format!("`{name}` cannot be `{text}`")).help(help)
-    })
+    let text = inputs.text(name)?;
+    if let Some(&(_, choice)) = known.iter().find(|(name, _)| *name == text) {
+        return Ok(choice);
+    }
+    let names = known.map(|(name, _)| name);
+    let help = match closest(text, names) {
+        Some(meant) => format!("did you mean `{meant}`?"),
+        None => format!("the choices are {}", quoted_list(names)),
+    };
+    Err(BlockError::out_of_range(name, format!("`{name}` cannot be `{text}`")).help(help))
 }
 
 fn count(
@@ -204,20 +208,22 @@ fn count(
     name: &str,
     range: std::ops::RangeInclusive<u64>,
 ) -> Result<u64, BlockError> {
-    Some(inputs.number(name, "")? as u64).filter(|count| range.contains(count)).ok_or_else(|| {
-        BlockError::out_of_range(
-            name,
-            format!("`{name}` must be between {} and {}", range.start(), range.end()),
-        )
-    })
+    let count = inputs.number(name, "")? as u64;
+    if !range.contains(&count) {
+        let message = format!("`{name}` must be between {} and {}", range.start(), range.end());
+        return Err(BlockError::out_of_range(name, message));
+    }
+    Ok(count)
 }
 
-/// In Hz.
+/// An optional frequency, in Hz.
 fn frequency(inputs: &Inputs, name: &str) -> Result<Option<f64>, BlockError> {
-    match inputs.has(name).then(|| inputs.number(name, "Hz")).transpose()? {
-        Some(hertz) if hertz < 1.0 => {
-            Err(BlockError::out_of_range(name, format!("`{name}` must be at least 1 Hz")))
-        }
-        hertz => Ok(hertz),
+    if !inputs.has(name) {
+        return Ok(None);
     }
+    let hertz = inputs.number(name, "Hz")?;
+    if hertz < 1.0 {
+        return Err(BlockError::out_of_range(name, format!("`{name}` must be at least 1 Hz")));
+    }
+    Ok(Some(hertz))
 }

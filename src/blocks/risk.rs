@@ -22,46 +22,29 @@ impl Block for Assess {
     }
 
     fn evaluate(&self, inputs: &Inputs, outputs: &mut Outputs) -> Result<(), BlockError> {
-        let (components, severity) = (inputs.value("components"), inputs.value("severity"));
+        let components = inputs.value("components");
+        let severity = inputs.value("severity");
         if let Some((mode, _)) = severity.entries().find(|(_, weight)| weight.number() < 0.0) {
-            return Err(BlockError::from(ValueError::out_of_range(format!(
-                "the severity of `{mode}` must be 0 or more"
-            )))
-            .at(["severity", mode]));
+            let error =
+                ValueError::out_of_range(format!("the severity of `{mode}` must be 0 or more"));
+            return Err(BlockError::from(error).at(["severity", mode]));
         }
-        let (component_names, mode_names) = (names(components), names(severity));
-        let (mut rates, mut risks, mut mode_risks) =
-            (Vec::new(), Vec::new(), vec![0.0; mode_names.len()]);
+        let component_names = names(components);
+        let mode_names = names(severity);
+        let mut rates = Vec::new();
+        let mut risks = Vec::new();
+        let mut mode_risks = vec![0.0; mode_names.len()];
         for (name, component) in components.entries() {
-            let (rate, modes) = (
-                component.field("rate").map_or(f64::NAN, Value::number),
-                component.field("modes").unwrap_or(&Value::Absent),
-            );
+            let rate = component.field("rate").map_or(f64::NAN, Value::number);
+            let modes = component.field("modes").unwrap_or(&Value::Absent);
             let failure = sum(modes.items().iter().map(Value::number));
             if failure > 1.0 + TOLERANCE {
-                let fault = ValueError::new(
-                    DiagnosticCode::SplitOverOne,
-                    format!("the modes of `{name}` add up to {}", print::percent(failure)),
-                );
-                return Err(BlockError::from(fault.help("a fault ends in one mode at most")).at([
-                    "components",
-                    name,
-                    "modes",
-                ]));
+                return Err(modes_over_one(name, failure));
             }
             let mut risk = 0.0;
             for (mode, share) in modes.entries() {
-                let Some(position) = mode_names.get_index_of(mode) else {
-                    let fault = ValueError::new(
-                        DiagnosticCode::UnboundPort,
-                        format!("the mode `{mode}` of `{name}` has no severity"),
-                    );
-                    return Err(BlockError::from(
-                        fault
-                            .help(format!("add `{mode}:` to `severity`, with 0 if it is harmless")),
-                    )
-                    .at(["severity"]));
-                };
+                let position =
+                    mode_names.get_index_of(mode).ok_or_else(|| no_severity(name, mode))?;
                 let part = rate * share.number() * severity.items()[position].number();
                 risk += part;
                 mode_risks[position] += part;
@@ -80,6 +63,20 @@ impl Block for Assess {
         Ok(matches!(record, Value::Record(_))
             .then(|| record.entries().map(|(key, _)| key.into()).collect()))
     }
+}
+
+fn modes_over_one(component: &str, total: f64) -> BlockError {
+    let message = format!("the modes of `{component}` add up to {}", print::percent(total));
+    BlockError::from(ValueError::new(DiagnosticCode::SplitOverOne, message))
+        .help("a fault ends in one mode at most")
+        .at(["components", component, "modes"])
+}
+
+fn no_severity(component: &str, mode: &str) -> BlockError {
+    let message = format!("the mode `{mode}` of `{component}` has no severity");
+    BlockError::from(ValueError::new(DiagnosticCode::UnboundPort, message))
+        .help(format!("add `{mode}:` to `severity`, with 0 if it is harmless"))
+        .at(["severity"])
 }
 
 fn names(record: &Value) -> Keys {

@@ -1,6 +1,16 @@
-//! Readers of other programs' files: tables, campaign logs and memory traces.
+//! Readers of other programs' files: tables, logs of fault campaigns, and memory traces.
+//!
+//! They turn bytes into plain data, and every one of them fails with a [`ReadError`].
 
 pub(crate) mod escape;
-pub(crate) mod outcomes;
+mod cause;
+mod error;
+pub(crate) mod heading;
+pub(crate) mod log;
+mod position;
 pub(crate) mod table;
 pub(crate) mod trace;
+
+pub(crate) use cause::{Cause, LineProblem};
+pub(crate) use error::ReadError;
+pub(crate) use position::Position;

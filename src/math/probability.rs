@@ -8,6 +8,16 @@ use std::f64::consts::TAU;
 /// Above this variance a tail has too many terms to add up, and is integrated instead.
 const WIDE: f64 = 1e4;
 
+/// A term or a panel below this share of the sum so far does not change its last bit.
+const NEGLIGIBLE_TERM: f64 = 1e-17;
+const NEGLIGIBLE_PANEL: f64 = 1e-16;
+/// The density falls steeply from panel to panel, so the sum is complete before this many.
+const MAX_PANELS: i32 = 32;
+/// Up to this size of x, ln(1 + x) − x is summed as a series.
+const SERIES_REACH: f64 = 0.2;
+/// From this n on, five terms of Stirling's series give all digits.
+const STIRLING_FROM: f64 = 16.0;
+
 /// The number of ways to pick `k` of `n`: correctly rounded below 2^53, infinite past `f64::MAX`.
 pub(crate) fn choose(n: f64, k: f64) -> f64 {
     if k > n {
@@ -85,8 +95,9 @@ fn summed_tail(k: f64, n: f64, p: f64, upper: bool) -> f64 {
     let (first, odds) = if upper { (k + 1.0, p / (1.0 - p)) } else { (k, (1.0 - p) / p) };
     // Walking down the hits is walking up the misses.
     let (mut taken, mut left) = if upper { (first, n - first) } else { (n - first, first) };
-    let (mut term, mut sum) = (1.0, 1.0);
-    while left > 0.0 && term > sum * 1e-17 {
+    let mut term = 1.0;
+    let mut sum = 1.0;
+    while left > 0.0 && term > sum * NEGLIGIBLE_TERM {
         taken += 1.0;
         term *= left / taken * odds;
         left -= 1.0;
@@ -109,18 +120,19 @@ fn integrated_tail(k: f64, n: f64, p: f64, upper: bool) -> f64 {
     if at_p == 0.0 {
         return 0.0;
     }
+    // The density at t = p + s, divided by that at p. `slope` is the derivative of its logarithm.
     let slope = ((-n).mul_add(p, k) + p) / (p * q);
     let relative_density =
         |s: f64| (slope * s + k * ln1p_minus(s / p) + (n - 1.0 - k) * ln1p_minus(-s / q)).exp();
     let width = 2.0 / (slope.abs() + (n / (p * q)).sqrt());
     let step = if upper { -width } else { width };
     let mut sum = 0.0;
-    for panel in 0..32 {
+    for panel in 0..MAX_PANELS {
         let middle = f64::from(panel) + 0.5;
         let at = |x: f64| relative_density((middle + x / 2.0) * step);
         let part: f64 = RULE.iter().map(|&(x, w)| w * (at(x) + at(-x))).sum();
         sum += part;
-        if part < sum * 1e-16 {
+        if part < sum * NEGLIGIBLE_PANEL {
             break;
         }
     }
@@ -129,7 +141,7 @@ fn integrated_tail(k: f64, n: f64, p: f64, upper: bool) -> f64 {
 
 /// ln(n!) less Stirling's approximation of it.
 fn stirling_error(n: f64) -> f64 {
-    if n < 16.0 {
+    if n < STIRLING_FROM {
         let factorial: f64 = (1..=n as u32).map(f64::from).product();
         return (factorial / n.powi(n as i32) * n.exp() / (TAU * n).sqrt()).ln();
     }
@@ -139,7 +151,7 @@ fn stirling_error(n: f64) -> f64 {
 
 /// x·ln(x/mean) + mean − x, given `excess` = x − mean.
 fn deviance(x: f64, mean: f64, excess: f64) -> f64 {
-    if excess.abs() < 0.2 * x {
+    if excess.abs() < SERIES_REACH * x {
         return -x * ln1p_minus(-excess / x);
     }
     let ratio = x / mean;
@@ -149,9 +161,10 @@ fn deviance(x: f64, mean: f64, excess: f64) -> f64 {
 
 /// ln(1 + x) − x without the cancellation near zero.
 fn ln1p_minus(x: f64) -> f64 {
-    if x.abs() > 0.2 {
+    if x.abs() > SERIES_REACH {
         return x.ln_1p() - x;
     }
+    // With v = x / (2 + x), ln(1 + x) = 2·(v + v³/3 + v⁵/5 + …), and 2·v − x = −v·x.
     let v = x / (2.0 + x);
     let series = (1..10).rev().fold(0.0, |sum, j| v * v * (1.0 / f64::from(2 * j + 1) + sum));
     v * (2.0 * series - x)

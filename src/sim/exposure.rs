@@ -19,34 +19,51 @@ impl Exposure {
         Self { last_use: BTreeMap::from([(0, 0)]), transactions: 0, touched: 0, read_flips: 0 }
     }
 
-    /// An empty range only passes time.
+    /// Notes the next transaction. An empty range only passes time.
     pub(crate) fn access(&mut self, Range { start, end }: Range<u64>, write: bool) {
         self.transactions += 1;
         if start >= end {
             return;
         }
         let now = self.transactions;
-        let (mut upper, mut behind, mut inside, mut is_marked) = (end, None, Vec::new(), false);
+        // The walk goes down from `end`, through each stretch that the range overlaps.
+        let mut upper = end;
+        let mut stretch_at_end = None;
+        let mut starts_inside = Vec::new();
+        let mut has_own_stretch = false;
         for (&from, last) in self.last_use.range_mut(..=end).rev() {
-            // What follows `end` keeps its time, and needs a mark there unless it has one.
-            behind.get_or_insert((from < end).then_some(*last));
+            stretch_at_end.get_or_insert((from, *last));
             let bytes = upper - from.max(start);
-            self.touched += if *last == 0 { bytes } else { 0 };
-            self.read_flips += if write { 0 } else { u128::from(bytes) * u128::from(now - *last) };
+            if *last == 0 {
+                self.touched += bytes;
+            }
+            if !write {
+                self.read_flips += u128::from(bytes) * u128::from(now - *last);
+            }
             if from == start {
-                (*last, is_marked) = (now, true);
+                *last = now;
+                has_own_stretch = true;
             }
             if from <= start {
                 break;
             }
-            inside.extend((from < end).then_some(from));
+            if from < end {
+                starts_inside.push(from);
+            }
             upper = from;
         }
-        for from in inside {
+        for from in starts_inside {
             self.last_use.remove(&from);
         }
-        self.last_use.extend(behind.flatten().map(|last| (end, last)));
-        self.last_use.extend((!is_marked).then_some((start, now)));
+        // What follows the range keeps its time, so a stretch must start there.
+        if let Some((from, last)) = stretch_at_end
+            && from < end
+        {
+            self.last_use.insert(end, last);
+        }
+        if !has_own_stretch {
+            self.last_use.insert(start, now);
+        }
     }
 
     /// The stretches of memory that are told apart, each of which takes about 30 bytes.

@@ -2,6 +2,9 @@
 
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+/// How much of the start of a file is searched for the signs of UTF-16.
+pub(crate) const DETECTION_BYTES: usize = 512;
+
 /// How a file was saved.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Encoding {
@@ -15,19 +18,34 @@ pub(crate) enum Encoding {
     Windows1252,
 }
 
+/// Why bytes are not text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum DecodeError {
+    #[error("it is saved as UTF-32; save it as UTF-8")]
+    Utf32,
+    #[error("it is UTF-8, but line {line} is in another encoding")]
+    MixedEncodings { line: usize },
+    #[error("it starts as UTF-16 but is cut off or damaged")]
+    DamagedUtf16,
+    #[error("it holds zero bytes, so it is not a text file")]
+    Binary,
+}
+
 impl Encoding {
     /// Tells the encoding from a byte-order mark, or else from the bytes.
     pub(crate) fn detect(bytes: &[u8]) -> Self {
-        let utf16 = |big_endian, mark| Self::Utf16 { big_endian, mark };
-        // Without a mark, UTF-16 shows in the zero bytes of its ASCII characters.
-        let head = &bytes[..bytes.len().min(512)];
-        let zeros = |from| head.iter().skip(from).step_by(2).filter(|&&b| b == 0).count();
+        // Without a mark, UTF-16 shows in the zero bytes of its ASCII characters: they fill more
+        // than a quarter of the start, and nearly all stand in the same half of their pairs.
+        let head = &bytes[..bytes.len().min(DETECTION_BYTES)];
+        let zeros = |half| head.iter().skip(half).step_by(2).filter(|&&byte| byte == 0).count();
+        let is_high_half =
+            |half: usize| zeros(half) * 4 > head.len() && zeros(1 - half) * 4 < zeros(half);
         match bytes {
             [0xEF, 0xBB, 0xBF, ..] => Self::Utf8WithMark,
-            [0xFF, 0xFE, ..] => utf16(false, true),
-            [0xFE, 0xFF, ..] => utf16(true, true),
-            _ if zeros(1) * 4 > head.len() && zeros(0) * 4 < zeros(1) => utf16(false, false),
-            _ if zeros(0) * 4 > head.len() && zeros(1) * 4 < zeros(0) => utf16(true, false),
+            [0xFF, 0xFE, ..] => Self::Utf16 { big_endian: false, mark: true },
+            [0xFE, 0xFF, ..] => Self::Utf16 { big_endian: true, mark: true },
+            _ if is_high_half(1) => Self::Utf16 { big_endian: false, mark: false },
+            _ if is_high_half(0) => Self::Utf16 { big_endian: true, mark: false },
             _ if std::str::from_utf8(bytes).is_ok() || is_mostly_utf8(bytes) => Self::Utf8,
             _ => Self::Windows1252,
         }
@@ -59,9 +77,9 @@ fn is_mostly_utf8(bytes: &[u8]) -> bool {
 }
 
 /// The text of a file without its byte-order mark, or the reason why it is not text.
-pub(crate) fn decode(mut bytes: Vec<u8>) -> Result<(String, Encoding), String> {
+pub(crate) fn decode(mut bytes: Vec<u8>) -> Result<(String, Encoding), DecodeError> {
     if matches!(bytes[..], [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..]) {
-        return Err("it is saved as UTF-32; save it as UTF-8".into());
+        return Err(DecodeError::Utf32);
     }
     let encoding = Encoding::detect(&bytes);
     let text = match encoding {
@@ -72,17 +90,19 @@ pub(crate) fn decode(mut bytes: Vec<u8>) -> Result<(String, Encoding), String> {
             String::from_utf8(bytes).map_err(|error| {
                 let valid = &error.as_bytes()[..error.utf8_error().valid_up_to()];
                 let line = valid.iter().filter(|&&b| b == b'\n').count() + 1;
-                format!("it is UTF-8, but line {line} is in another encoding")
+                DecodeError::MixedEncodings { line }
             })?
         }
-        Encoding::Utf16 { big_endian, mark } => if big_endian { UTF_16BE } else { UTF_16LE }
-            .decode_without_bom_handling_and_without_replacement(&bytes[if mark { 2 } else { 0 }..])
-            .ok_or("it starts as UTF-16 but is cut off or damaged")?
-            .into_owned(),
+        Encoding::Utf16 { big_endian, mark } => {
+            let encoding = if big_endian { UTF_16BE } else { UTF_16LE };
+            let units = if mark { &bytes[2..] } else { &bytes[..] };
+            let text = encoding.decode_without_bom_handling_and_without_replacement(units);
+            text.ok_or(DecodeError::DamagedUtf16)?.into_owned()
+        }
         Encoding::Windows1252 => WINDOWS_1252.decode_without_bom_handling(&bytes).0.into_owned(),
     };
     if text.contains('\0') {
-        return Err("it holds zero bytes, so it is not a text file".into());
+        return Err(DecodeError::Binary);
     }
     Ok((text, encoding))
 }

@@ -2,11 +2,12 @@ use std::ops::Range;
 
 use super::{read_file, refuse, shares};
 use crate::blocks::{Block, BlockError, Description, Inputs, Outputs};
-use crate::formats::outcomes::Tally;
 use crate::math::random::Generator;
+use crate::math::tally::Tally;
 use crate::sim::soc::campaign;
 use crate::sim::soc::clean::CleanRun;
-use crate::sim::soc::fault::Outcome;
+use crate::sim::soc::error::CampaignError;
+use crate::sim::soc::fault::FaultEffect;
 use crate::sim::soc::plan::{Plan, Scope, Target};
 use crate::sim::soc::program::Program;
 use crate::sim::soc::rv32::Rv32;
@@ -15,11 +16,11 @@ use crate::value::keys;
 
 const MAX_RUNS: f64 = 1e7;
 const MAX_CYCLES: f64 = 1e11;
-const MODES: [(&str, Outcome); 4] = [
-    ("fatal", Outcome::Fatal),
-    ("silent", Outcome::Silent),
-    ("late", Outcome::Late),
-    ("deadlock", Outcome::Deadlock),
+const MODES: [(&str, FaultEffect); 4] = [
+    ("fatal", FaultEffect::Fatal),
+    ("silent", FaultEffect::Silent),
+    ("late", FaultEffect::Late),
+    ("deadlock", FaultEffect::Deadlock),
 ];
 
 pub(in crate::blocks) struct Campaign;
@@ -53,7 +54,8 @@ impl Block for Campaign {
     }
 
     fn evaluate(&self, inputs: &Inputs, outputs: &mut Outputs) -> Result<(), BlockError> {
-        let (target, window) = (target(inputs.text("target")?)?, window(inputs)?);
+        let target = target(inputs.text("target")?)?;
+        let window = window(inputs)?;
         let runs = within(inputs, "runs", 1.0, MAX_RUNS)?;
         let seed = within(inputs, "seed", 0.0, 2f64.powi(53))?;
         let max_cycles = within(inputs, "max_cycles", 1.0, MAX_CYCLES)?;
@@ -64,21 +66,22 @@ impl Block for Campaign {
                 format!("`memory` must be whole bytes, but is {memory} B"),
             ));
         }
-        let unusable = |cause: String| refuse(inputs, "program", &cause);
-        let program =
-            Program::load(&read_file(inputs, "program")?, memory as u64).map_err(unusable)?;
-        let trigger = inputs
-            .has("trigger")
-            .then(|| trigger(inputs.text("trigger")?, &program))
-            .transpose()?;
+        let unusable = |error: CampaignError| refuse(inputs, "program", error);
+        let program = Program::load(&read_file(inputs, "program")?, memory as u64)
+            .map_err(|error| unusable(error.into()))?;
+        let trigger = if inputs.has("trigger") {
+            Some(trigger(inputs.text("trigger")?, &program)?)
+        } else {
+            None
+        };
         let clean = CleanRun::<Rv32>::new(&program, max_cycles).map_err(unusable)?;
         let plan =
             Plan::draw(&clean, &Scope { target, window, trigger }, runs, seed).map_err(unusable)?;
         let outcomes = campaign::outcomes(&clean, &plan.faults, &|share| inputs.progress(share));
 
         let count = |wanted| outcomes.iter().filter(|&&outcome| outcome == wanted).count() as u64;
-        let (modes, no_effect) =
-            (MODES.map(|(_, outcome)| count(outcome)).into(), count(Outcome::NoEffect));
+        let modes = MODES.map(|(_, effect)| count(effect)).into();
+        let no_effect = count(FaultEffect::NoEffect);
         let tally = Tally { modes, no_effect, reach: plan.propagation.unwrap_or(1.0) };
         shares::put(outputs, &keys(MODES.map(|(name, _)| name)), &tally)?;
         outputs.set("reads", plan.reads as f64, "")?;
@@ -131,6 +134,7 @@ fn window(inputs: &Inputs) -> Result<Range<f64>, BlockError> {
     }
 }
 
+/// The addresses that a symbol, a range or a single address stands for.
 fn trigger(text: &str, program: &Program) -> Result<Range<u64>, BlockError> {
     let address = |text: &str| match text.trim().replace('_', "").to_lowercase() {
         digits if digits.starts_with("0x") => u64::from_str_radix(&digits[2..], 16).ok(),

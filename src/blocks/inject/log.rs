@@ -1,8 +1,8 @@
 use super::{read_file, refuse, shares};
 use crate::blocks::{Block, BlockError, Description, Inputs, Outputs};
-use crate::formats::outcomes::Tally;
-use crate::formats::outcomes::log::{self, Hints};
+use crate::formats::log::{self, Hints};
 use crate::math::random::Generator;
+use crate::math::tally::Tally;
 use crate::value::{Value, keys};
 
 /// What a campaign tells and a log does not.
@@ -50,7 +50,11 @@ impl Block for Log {
         let is_gap = |value: &Value| matches!(value, Value::Gap(_));
         let known =
             !inputs.values.iter().any(|value| is_gap(value) || value.items().iter().any(is_gap));
-        known.then(|| Ok(read(inputs)?.0)).transpose()
+        if !known {
+            return Ok(None);
+        }
+        let (modes, _) = read(inputs)?;
+        Ok(Some(modes))
     }
 
     fn draws(&self) -> bool {
@@ -77,5 +81,5 @@ fn read(inputs: &Inputs) -> Result<(Vec<String>, Tally), BlockError> {
         no_effect: texts("no_effect"),
         modes: texts("modes"),
     };
-    log::read(read_file(inputs, "file")?, &hints).map_err(|cause| refuse(inputs, "file", &cause))
+    log::read(read_file(inputs, "file")?, &hints).map_err(|cause| refuse(inputs, "file", cause))
 }

@@ -1,7 +1,13 @@
+use std::ops::Range;
+
 use crate::blocks::{Block, BlockError, Description, Inputs, Outputs};
-use crate::formats::trace::Reader;
+use crate::formats::ReadError;
+use crate::formats::trace::{Reader, Transaction};
 use crate::sim::exposure::Exposure;
 
+const WORD_BYTES: u64 = 4;
+/// The transactions between two reports of progress.
+const PROGRESS_STEP: u64 = 1 << 16;
 const MAX_STRETCHES: usize = 100_000_000;
 /// Past this a float skips whole numbers.
 const MAX_EXACT: f64 = (1u64 << 53) as f64;
@@ -26,56 +32,68 @@ impl Block for Propagation {
     }
 
     fn evaluate(&self, inputs: &Inputs, outputs: &mut Outputs) -> Result<(), BlockError> {
-        let (words, base) = (inputs.number("words", "")?, inputs.number("base", "")?);
-        if words == 0.0 || base + 4.0 * words > MAX_EXACT {
-            return Err(BlockError::out_of_range(
-                "words",
-                "the memory must have a word, and end below address 2^53",
-            ));
+        let words = inputs.number("words", "")?;
+        let base = inputs.number("base", "")?;
+        if words == 0.0 || base + WORD_BYTES as f64 * words > MAX_EXACT {
+            let message = "the memory must have a word, and end below address 2^53";
+            return Err(BlockError::out_of_range("words", message));
         }
-        let (base, size, ignore_outside) =
-            (base as u64, 4 * words as u64, inputs.flag("ignore_outside")?);
-        let failed = |message: String| BlockError::new(message).at(["trace"]);
-        let mut trace =
-            Reader::new(&inputs.value("trace").path(), inputs.open("trace")?).map_err(failed)?;
+        let base = base as u64;
+        let size = WORD_BYTES * words as u64;
+        let ignore_outside = inputs.flag("ignore_outside")?;
+        let unreadable = |error: ReadError| BlockError::new(error.to_string()).at(["trace"]);
+        let mut trace = Reader::new(&inputs.value("trace").path(), inputs.open("trace")?)
+            .map_err(unreadable)?;
+
         let mut exposure = Exposure::new();
-        while let Some(transaction) = trace.next().map_err(failed)? {
-            let address = transaction.address;
-            let start = transaction
-                .bytes
-                .map_or(address.saturating_sub(address.wrapping_sub(base) % 4), |_| address);
-            let end = start.saturating_add(transaction.bytes.unwrap_or(4));
+        while let Some(transaction) = trace.next().map_err(unreadable)? {
+            let Range { start, end } = bytes_of(&transaction, base);
             // Where a process's words lie in the memory makes no difference, as long as they fit.
             let anywhere = trace.is_virtual() && base == 0 && !ignore_outside;
             let inside = if anywhere { start..end } else { start.max(base)..end.min(base + size) };
             if inside != (start..end) && !ignore_outside {
                 let message = format!(
-                    "address {address:#x} reaches outside the memory, which is {base:#x}..{:#x}",
+                    "address {:#x} reaches outside the memory, which is {base:#x}..{:#x}",
+                    transaction.address,
                     base + size
                 );
-                return Err(failed(trace.locate(&message))
-                    .help("fix `words` or `base`, or write `ignore_outside: true`"));
+                let help = "fix `words` or `base`, or write `ignore_outside: true`";
+                return Err(at_latest_line(&trace, &message).help(help));
             }
             exposure.access(inside, transaction.write);
-            if exposure.transactions.is_multiple_of(1 << 16) {
+            if exposure.transactions.is_multiple_of(PROGRESS_STEP) {
                 inputs.progress(trace.progress());
             }
             if exposure.touched > size {
-                return Err(failed(
-                    trace.locate(&format!("the trace has by now touched more than {words} words")),
-                )
-                .help("raise `words`"));
-            } else if exposure.stretches() > MAX_STRETCHES {
-                return Err(failed(trace.locate(
-                    "the trace touches more than 100 million places, which is the limit",
-                )));
+                let message = format!("the trace has by now touched more than {words} words");
+                return Err(at_latest_line(&trace, &message).help("raise `words`"));
+            }
+            if exposure.stretches() > MAX_STRETCHES {
+                let message = "the trace touches more than 100 million places, which is the limit";
+                return Err(at_latest_line(&trace, message));
             }
         }
         if exposure.touched == 0 {
-            return Err(failed("no transaction of the trace lies in the memory".into())
-                .help("fix `base` or `words`"));
+            let error = BlockError::new("no transaction of the trace lies in the memory");
+            return Err(error.at(["trace"]).help("fix `base` or `words`"));
         }
         outputs.set("p", exposure.propagation(size as f64), "")?;
         outputs.set("transactions", exposure.transactions as f64, "")
     }
+}
+
+/// The addresses that a transaction covers. Without a size, it covers the word that holds its address.
+fn bytes_of(transaction: &Transaction, base: u64) -> Range<u64> {
+    let address = transaction.address;
+    match transaction.bytes {
+        Some(bytes) => address..address.saturating_add(bytes),
+        None => {
+            let start = address.saturating_sub(address.wrapping_sub(base) % WORD_BYTES);
+            start..start.saturating_add(WORD_BYTES)
+        }
+    }
+}
+
+fn at_latest_line(trace: &Reader, message: &str) -> BlockError {
+    BlockError::new(format!("{}: {message}", trace.latest_line())).at(["trace"])
 }

@@ -1,8 +1,8 @@
 //! The outputs that a campaign and a log have in common.
 
 use crate::blocks::{BlockError, Description, Outputs};
-use crate::formats::outcomes::{Shares, Tally};
 use crate::math::random::Generator;
+use crate::math::tally::{Shares, Tally};
 use crate::value::{Keys, Record, Value};
 
 /// `modes` is the type of a record of probabilities by failure mode.
@@ -36,7 +36,8 @@ pub(super) fn draw(outputs: &mut Outputs, random: &mut Generator) -> Result<(), 
     let (Some(no_effect), Value::Record(measured)) = (modes.pop(), outputs.get("modes")?) else {
         return Ok(());
     };
-    let (keys, reach) = (measured.keys.clone(), outputs.get("_reach")?.number());
+    let keys = measured.keys.clone();
+    let reach = outputs.get("_reach")?.number();
     put_shares(outputs, &keys, Tally { modes, no_effect, reach }.draw(random))
 }
 

@@ -4,7 +4,8 @@ use indexmap::IndexMap;
 
 use super::logic::Logic;
 use crate::blocks::{Block, BlockError, Description, Inputs, Outputs};
-use crate::sim::tree::{Chance, Evaluation, Law};
+use crate::math::failure::{Chance, FailureDistribution};
+use crate::sim::tree::Evaluation;
 use crate::value::{Record, Value, keys, sum};
 
 const DOC: &str = "\
@@ -14,6 +15,9 @@ No cut sets are needed, and none is dropped. A tree whose diagram takes over 25 
 An event is critical when the others are such that it would cause the top event. The top event occurs with the frequency \
 w = Σ f · P(critical), where f is each event's probability density at `time`. An event with a fixed probability has no \
 density, so it is never the last one. `sncv explain` shows each event's importance and the leading cut sets.";
+
+/// Below this reliability, the products on both sides of w / reliability lose their digits.
+const MIN_RELIABILITY: f64 = 1e-280;
 
 const EXAMPLE: &str = "\
 use std.tree
@@ -48,7 +52,10 @@ impl Block for Analyze {
 
     fn evaluate(&self, inputs: &Inputs, outputs: &mut Outputs) -> Result<(), BlockError> {
         let logic = Logic::below(inputs.value("top"))?;
-        let timed = logic.events.iter().any(|event| !matches!(event.law, Law::Fixed(_)));
+        let timed = logic
+            .events
+            .iter()
+            .any(|event| !matches!(event.distribution, FailureDistribution::Fixed(_)));
         if timed && !inputs.has("time") {
             let error = BlockError::new(
                 "this tree has an event with a rate or a Weibull law, so it needs a time",
@@ -59,15 +66,15 @@ impl Block for Analyze {
         if hours < 0.0 {
             return Err(BlockError::out_of_range("time", "`time` must be 0 or more"));
         }
-        let (diagram, chances) = (logic.diagram()?, logic.chances(hours));
+        let diagram = logic.diagram()?;
+        let chances = logic.chances(hours);
         let evaluation = diagram.evaluate(&chances);
         let top = evaluation.top();
         outputs.put("probability", Value::plain(top.yes))?;
         outputs.put("reliability", Value::plain(top.no))?;
 
         let by_kind = match frequencies(&logic, timed.then_some(&evaluation), &chances, hours) {
-            // Below this, the products that make up both sides of the quotient lose their digits.
-            Ok(_) if timed && top.no < 1e-280 => Err(BlockError::new(
+            Ok(_) if timed && top.no < MIN_RELIABILITY => Err(BlockError::new(
                 "the top event is certain by this time, so no failures are left to count",
             )
             .help("ask for an earlier time")),
@@ -76,9 +83,8 @@ impl Block for Analyze {
         let by_kind = match by_kind {
             Ok(by_kind) => by_kind,
             Err(error) => {
-                return outputs
-                    .withhold("rate", error.clone())
-                    .and(outputs.withhold("share", error));
+                outputs.withhold("rate", error.clone())?;
+                return outputs.withhold("share", error);
             }
         };
         let total = sum(by_kind.values().copied());
@@ -100,13 +106,14 @@ fn frequencies<'a>(
     chances: &[Chance],
     hours: f64,
 ) -> Result<IndexMap<&'a str, f64>, BlockError> {
-    let critical = evaluation
-        .map(Evaluation::critical)
-        .transpose()?
-        .unwrap_or_else(|| vec![0.0; chances.len()]);
+    let critical = match evaluation {
+        Some(evaluation) => evaluation.critical()?,
+        None => vec![0.0; chances.len()],
+    };
     let mut by_kind = IndexMap::new();
     for ((event, chance), critical) in logic.events.iter().zip(chances).zip(critical) {
-        let density = if chance.no == 0.0 { 0.0 } else { event.law.hazard(hours) * chance.no };
+        let density =
+            if chance.no == 0.0 { 0.0 } else { event.distribution.hazard(hours) * chance.no };
         if !density.is_finite() {
             let error = BlockError::out_of_range(
                 "time",

@@ -3,7 +3,7 @@
 use super::Gate;
 use super::logic::Node;
 use crate::blocks::{Block, BlockError, Description, Inputs, Outputs};
-use crate::sim::tree::Law;
+use crate::math::failure::FailureDistribution;
 
 const DOC: &str = "\
 A basic event. Each call makes one that is independent of all others; to share it, name it. Nothing is repaired.
@@ -45,14 +45,15 @@ impl Block for Event {
             number if number > 0.0 => Ok(number),
             _ => Err(BlockError::out_of_range(name, format!("`{name}` must be above 0"))),
         };
-        let law = match ["p", "rate", "scale", "shape"].map(|input| inputs.has(input)) {
-            [true, false, false, false] => Law::Fixed(inputs.value("p").number()),
+        let distribution = match ["p", "rate", "scale", "shape"].map(|input| inputs.has(input)) {
+            [true, false, false, false] => FailureDistribution::Fixed(inputs.value("p").number()),
             [false, true, false, false] => {
-                Law::Exponential { rate: inputs.value("rate").number() / 1e9 }
+                FailureDistribution::Exponential { rate: inputs.value("rate").number() / 1e9 }
             }
-            [false, false, true, true] => {
-                Law::Weibull { scale: positive("scale", "h")?, shape: positive("shape", "")? }
-            }
+            [false, false, true, true] => FailureDistribution::Weibull {
+                scale: positive("scale", "h")?,
+                shape: positive("shape", "")?,
+            },
             _ => {
                 let error = BlockError::new(
                     "an event takes one of: a probability, `rate`, or `scale` and `shape`",
@@ -60,7 +61,7 @@ impl Block for Event {
                 return Err(error.help("write `Event(0.01)`, `Event(rate: 10 FIT)` or `Event(scale: 20 years, shape: 2)`"));
             }
         };
-        outputs.put("", Node::Basic { law, kind: inputs.text("kind")?.into() }.into())
+        outputs.put("", Node::Basic { distribution, kind: inputs.text("kind")?.into() }.into())
     }
 }
 

@@ -7,14 +7,15 @@ use rustc_hash::FxHashMap;
 
 use super::Gate;
 use crate::blocks::BlockError;
-use crate::sim::tree::{Chance, Diagram, Edge, Law, TooLarge, Tree};
+use crate::math::failure::{Chance, FailureDistribution};
+use crate::sim::tree::{Diagram, Edge, TooLarge, Tree};
 use crate::source::DiagnosticCode;
 use crate::value::{Opaque, Value, ValueError};
 
 /// What an `event` value holds. Times are in hours.
 pub(super) enum Node {
     Basic {
-        law: Law,
+        distribution: FailureDistribution,
         kind: Box<str>,
     },
     /// `k` is the threshold of a vote.
@@ -63,7 +64,7 @@ pub(crate) fn identity(event: &Value) -> usize {
 
 pub(crate) struct BasicEvent<'a> {
     pub identity: usize,
-    pub law: Law,
+    pub distribution: FailureDistribution,
     pub kind: &'a str,
 }
 
@@ -77,7 +78,8 @@ pub(crate) struct Logic<'a> {
 
 impl<'a> Logic<'a> {
     pub fn below(top: &'a Value) -> Result<Self, BlockError> {
-        let (mut tree, mut events) = (Tree::new(), Vec::new());
+        let mut tree = Tree::new();
+        let mut events = Vec::new();
         let mut edges: FxHashMap<usize, Edge> = FxHashMap::default();
         let node = |value| {
             Node::of(value).ok_or_else(|| BlockError::new("this event is not one of `std.tree`"))
@@ -86,8 +88,12 @@ impl<'a> Logic<'a> {
         while let Some((value, leaving)) = stack.pop() {
             let edge = match node(value)? {
                 _ if edges.contains_key(&identity(value)) => continue,
-                Node::Basic { law, kind } => {
-                    events.push(BasicEvent { identity: identity(value), law: *law, kind });
+                Node::Basic { distribution, kind } => {
+                    events.push(BasicEvent {
+                        identity: identity(value),
+                        distribution: *distribution,
+                        kind,
+                    });
                     tree.event()
                 }
                 Node::Gate { inputs, .. } if !leaving => {
@@ -106,7 +112,7 @@ impl<'a> Logic<'a> {
     }
 
     pub fn chances(&self, hours: f64) -> Vec<Chance> {
-        self.events.iter().map(|event| event.law.chance(hours)).collect()
+        self.events.iter().map(|event| event.distribution.chance(hours)).collect()
     }
 
     /// A sweep asks for one tree at many points, so the last few diagrams are kept.
@@ -117,12 +123,15 @@ impl<'a> Logic<'a> {
 
         let mut recent = RECENT.lock().unwrap_or_else(PoisonError::into_inner);
         let known = recent.iter().find(|(top, tree, _)| *top == self.top && *tree == self.tree);
-        let slot = known.map(|entry| entry.2.clone()).unwrap_or_else(|| {
-            let slot = Slot::default();
-            recent.truncate(KEPT - 1);
-            recent.push_front((self.top, self.tree.clone(), slot.clone()));
-            slot
-        });
+        let slot = match known {
+            Some((_, _, slot)) => slot.clone(),
+            None => {
+                let slot = Slot::default();
+                recent.truncate(KEPT - 1);
+                recent.push_front((self.top, self.tree.clone(), slot.clone()));
+                slot
+            }
+        };
         drop(recent);
         Ok(slot.get_or_init(|| Diagram::new(&self.tree, self.top).map(Arc::new)).clone()?)
     }

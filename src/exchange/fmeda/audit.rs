@@ -1,15 +1,30 @@
 //! Holds the figures that a sheet works out itself against those that its rows give.
 
-use super::findings::{Findings, Place, quoted};
+use super::cell::CellError;
+use super::cell::is_nothing;
+use super::findings::{Findings, SheetPosition, quoted};
 use super::label::{self, Label};
 use super::lines;
 use super::parts::Entry;
 use super::role::ColumnRole;
 use super::table::{Fmeda, Metrics, Rates};
 use super::unit::{self, PERCENT};
-use super::values::{Values, is_nothing};
+use super::values::MAX_NUMBER;
+use super::values::Values;
 use crate::formats::table::{Cell, Figure, Numeral, Row};
 use crate::units::print::rounded;
+
+/// Two figures may differ by the rounding of binary arithmetic: by this share of their size, and by
+/// this share of the finest step in their column.
+const RELATIVE_NOISE: f64 = 1e-9;
+const STEP_NOISE: f64 = 1e-12;
+/// A figure with fewer digits than its column still agrees if it is off by no more than this share.
+const COARSE_FIGURE_TOLERANCE: f64 = 0.005;
+/// What a sheet's subtraction leaves of a rate in place of 0, as a share of that rate.
+const CANCELLATION_NOISE: f64 = 1e-14;
+/// A rate is taken to have one decimal at least, and so is a metric in percent.
+const COARSEST_RATE_STEP: f64 = 0.1;
+const COARSEST_METRIC_STEP: f64 = 0.001;
 
 /// How many of the sheet's own figures were checked, and how many of them are wrong.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -23,16 +38,19 @@ struct Labelled {
     label: Label,
     text: String,
     cell: Cell,
-    at: Place,
+    at: SheetPosition,
 }
 
 fn is_figure(cell: &Cell) -> bool {
-    Numeral::of(cell).is_some() || cell.fault().is_some()
+    Numeral::of(cell).is_some() || cell.error().is_some()
 }
 
 /// The labels of a row that have a figure of their own, and the figures that have no such label.
 fn labelled(row: &Row) -> (Vec<Labelled>, Vec<(usize, &Cell)>) {
-    let (mut pairs, mut rest, mut open) = (Vec::new(), Vec::new(), None);
+    let mut pairs = Vec::new();
+    let mut rest = Vec::new();
+    // The last label, while it waits for its figure.
+    let mut open = None;
     let is_sum = |label| matches!(label, Label::Total | Label::Subtotal);
     for (column, cell) in row.filled() {
         let at = (row.number, Some(column));
@@ -76,8 +94,9 @@ pub(super) fn read_settings(
             }
             Label::Lifetime if fmeda.lifetime.is_none() => {
                 let hours = values.figure(&cell, false).and_then(|(figure, unit)| {
-                    let scale = unit::at_end(if unit.is_empty() { &text } else { &unit }, unit::hours_per);
-                    Ok(figure.value * scale.ok_or("the lifetime has no known unit; write `h` or `years`, or give `--lifetime`")?)
+                    let scale =
+                        unit::at_end(if unit.is_empty() { &text } else { &unit }, unit::hours_per);
+                    Ok(figure.value * scale.ok_or(CellError::NotALifetime)?)
                 });
                 (hours, &mut fmeda.lifetime, "h")
             }
@@ -85,7 +104,8 @@ pub(super) fn read_settings(
         };
         match read {
             Ok(value)
-                if value > 0.0 && value < 1e30 || value == 0.0 && label == Label::Lifetime =>
+                if value > 0.0 && value < MAX_NUMBER
+                    || value == 0.0 && label == Label::Lifetime =>
             {
                 findings.note(at, format!("the goal takes {} as {value} {unit}", quoted(&text)));
                 *setting = Some(value);
@@ -126,9 +146,9 @@ impl Audit<'_> {
     /// `finest` is the smallest step in its column: beside 0.125, a bare 5 does not stand for 5.4.
     fn compare(
         &mut self,
-        at: Place,
+        at: SheetPosition,
         what: &str,
-        theirs: Result<Figure, String>,
+        theirs: Result<Figure, CellError>,
         ours: &[f64],
         finest: f64,
         unit: &str,
@@ -137,8 +157,11 @@ impl Audit<'_> {
         let scale = if unit == "%" { 100.0 } else { 1.0 };
         let shown = |value: f64, digits| format!("{}{unit}", rounded(value * scale, digits));
         let agrees = |theirs: Figure, ours: f64| {
-            let off = (theirs.value - ours).abs() - 1e-9 * ours.abs() - 1e-12 * finest.min(1.0);
-            off <= theirs.step / 2.0 && (off <= finest / 2.0 || off <= 0.005 * ours.abs())
+            let off = (theirs.value - ours).abs()
+                - RELATIVE_NOISE * ours.abs()
+                - STEP_NOISE * finest.min(1.0);
+            off <= theirs.step / 2.0
+                && (off <= finest / 2.0 || off <= COARSE_FIGURE_TOLERANCE * ours.abs())
         };
         let message = match theirs {
             Ok(theirs) if ours.iter().any(|&ours| agrees(theirs, ours)) => return,
@@ -183,10 +206,11 @@ impl Audit<'_> {
             }
             let finest = modes()
                 .filter_map(|entry| read(entry).ok())
-                .fold(0.1, |finest, figure| figure.step.min(finest));
+                .fold(COARSEST_RATE_STEP, |finest, figure| figure.step.min(finest));
             let what = self.heading(role);
             for entry in modes() {
-                let (at, cell) = (values.place(entry.row, role), values.cell(entry.row, role));
+                let at = values.place(entry.row, role);
+                let cell = values.cell(entry.row, role);
                 let ours = self.expected(role, &entry.rates).unwrap_or(0.0);
                 // A row that is left out may still show its rate, also as safe.
                 let excused = entry.rates.rate == 0.0
@@ -194,16 +218,12 @@ impl Audit<'_> {
                 if excused || is_nothing(cell) && (ours == 0.0 || role == ColumnRole::ModeRate) {
                     continue;
                 }
-                let theirs =
-                    if is_nothing(cell) { Err("holds no figure".into()) } else { read(entry) };
+                let theirs = if is_nothing(cell) { Err(CellError::Blank) } else { read(entry) };
                 // Sheets round in binary: what is left of a rate may be a trace of it in place of 0.
-                let is_trace = theirs
-                    .as_ref()
-                    .is_ok_and(|theirs| (theirs.value - ours).abs() <= 1e-14 * entry.rates.rate);
-                let ours = if is_trace {
-                    theirs.as_ref().map_or(ours, |theirs| theirs.value)
-                } else {
-                    ours
+                let noise = CANCELLATION_NOISE * entry.rates.rate;
+                let ours = match theirs {
+                    Ok(theirs) if (theirs.value - ours).abs() <= noise => theirs.value,
+                    _ => ours,
                 };
                 self.compare(at, &what, theirs, &[ours], finest, " FIT");
             }
@@ -283,7 +303,7 @@ impl Audit<'_> {
                 &what,
                 values.scaled(cell, false, values.scale(role)),
                 &ours,
-                0.1,
+                COARSEST_RATE_STEP,
                 " FIT",
             );
         }
@@ -295,7 +315,8 @@ impl Audit<'_> {
         whole: Sums,
         metrics: &Metrics,
     ) {
-        let (values, rates) = (self.values, metrics.rates);
+        let values = self.values;
+        let rates = metrics.rates;
         let ours = match label {
             Label::Spfm | Label::Lfm => {
                 let ours = if label == Label::Spfm { metrics.spfm } else { metrics.lfm };
@@ -303,18 +324,18 @@ impl Audit<'_> {
                 // A bare number may be either; the nearer reading is the one meant.
                 let theirs = read(1.0).and_then(|plain| {
                     let percent = read(PERCENT)?;
-                    Ok(
-                        if plain.value > 1.0
-                            || (percent.value - ours).abs() < (plain.value - ours).abs()
-                                && text.contains('%')
-                        {
-                            percent
-                        } else {
-                            plain
-                        },
-                    )
+                    let is_nearer = (percent.value - ours).abs() < (plain.value - ours).abs();
+                    let is_percent = plain.value > 1.0 || (is_nearer && text.contains('%'));
+                    Ok(if is_percent { percent } else { plain })
                 });
-                return self.compare(at, &quoted(&text), theirs, &[ours], 0.001, "%");
+                return self.compare(
+                    at,
+                    &quoted(&text),
+                    theirs,
+                    &[ours],
+                    COARSEST_METRIC_STEP,
+                    "%",
+                );
             }
             Label::Total | Label::Subtotal | Label::AllRates => {
                 vec![rates.rate, rates.rate + whole.unrelated, metrics.total]
@@ -334,7 +355,14 @@ impl Audit<'_> {
             } else {
                 ColumnRole::ModeRate
             }));
-        self.compare(at, &quoted(&text), values.scaled(&cell, false, scale), &ours, 0.1, " FIT");
+        self.compare(
+            at,
+            &quoted(&text),
+            values.scaled(&cell, false, scale),
+            &ours,
+            COARSEST_RATE_STEP,
+            " FIT",
+        );
     }
 }
 

@@ -23,29 +23,29 @@ impl Finding {
     }
 }
 
-/// A row and perhaps a column.
-pub(super) type Place = (usize, Option<usize>);
+/// A row from 1, and perhaps a column from 0.
+pub(super) type SheetPosition = (usize, Option<usize>);
 
-pub(super) const SHEET: Place = (0, None);
+pub(super) const SHEET: SheetPosition = (0, None);
 
 #[derive(Debug, Default)]
 pub(super) struct Findings(Vec<Finding>);
 
 impl Findings {
-    fn add(&mut self, severity: Severity, (row, column): Place, message: String) {
+    fn add(&mut self, severity: Severity, (row, column): SheetPosition, message: String) {
         self.0.push(Finding { severity, row, column, message });
     }
 
-    pub(super) fn error(&mut self, at: Place, message: impl Into<String>) {
-        self.add(Severity::Error, at, message.into());
+    pub(super) fn error(&mut self, at: SheetPosition, message: impl ToString) {
+        self.add(Severity::Error, at, message.to_string());
     }
 
-    pub(super) fn warn(&mut self, at: Place, message: impl Into<String>) {
-        self.add(Severity::Warning, at, message.into());
+    pub(super) fn warn(&mut self, at: SheetPosition, message: impl ToString) {
+        self.add(Severity::Warning, at, message.to_string());
     }
 
-    pub(super) fn note(&mut self, at: Place, message: impl Into<String>) {
-        self.add(Severity::Note, at, message.into());
+    pub(super) fn note(&mut self, at: SheetPosition, message: impl ToString) {
+        self.add(Severity::Note, at, message.to_string());
     }
 
     pub(super) fn has_errors(&self) -> bool {

@@ -1,10 +1,10 @@
 //! Finds the header of a sheet and gives each column its role.
 
+use super::cell::{as_flag, is_nothing};
 use super::findings::{Findings, SHEET, quoted};
 use super::options::ColumnChoice;
 use super::role::{ColumnRole, words};
 use super::unit::{fit_per, of_rates, ratio_per};
-use super::values::{as_flag, is_nothing};
 use crate::formats::table::{Cell, Numeral, Row, Sheet, column_name};
 
 /// How far down a header may stand, in rows that hold something, and how wide it may be.

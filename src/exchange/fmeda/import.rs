@@ -1,6 +1,7 @@
 //! From the sheets of a file to an FMEDA, with an account of how they were read.
 
 use super::audit::{self, Audit, Tally};
+use super::cell::as_flag;
 use super::findings::{Finding, Findings, SHEET};
 use super::header::{Column, Header};
 use super::lines::{self, Line};
@@ -9,7 +10,7 @@ use super::parts;
 use super::role::ColumnRole;
 use super::table::Fmeda;
 use super::unit::PERCENT;
-use super::values::{Values, as_flag};
+use super::values::Values;
 use crate::formats::table::{Row, Sheet};
 use crate::source::quoted_list;
 
@@ -29,7 +30,8 @@ pub(crate) struct Import {
 }
 
 pub(crate) fn import(sheets: Vec<Sheet>, options: &Options) -> Import {
-    let (mut import, mut findings) = (Import::default(), Findings::default());
+    let mut import = Import::default();
+    let mut findings = Findings::default();
     match choose(sheets, options, &mut findings) {
         Ok((sheet, header)) => import.read(sheet, &header, options, &mut findings),
         Err(problem) => findings.error(SHEET, problem),
@@ -38,15 +40,33 @@ pub(crate) fn import(sheets: Vec<Sheet>, options: &Options) -> Import {
     import
 }
 
+/// Why no sheet of a file can be taken as the FMEDA.
+#[derive(Debug, thiserror::Error)]
+enum SheetError {
+    #[error("a text file has no sheets; leave out `--sheet`")]
+    TextFile,
+    #[error("there is no sheet `{wanted}`, only {}", quoted_list(.names))]
+    NoSuchSheet { wanted: String, names: Vec<String> },
+    #[error("there is nothing in it")]
+    Empty,
+    #[error(
+        "no row looks like the header of an FMEDA, with headings such as `Part`, `FIT`, `Failure mode` and `DC`; name the columns, as in `--column part=A --column rate=B --column coverage=C`"
+    )]
+    NoHeader,
+    #[error("the sheets {} could each be the FMEDA; choose one with `--sheet`", quoted_list(.0))]
+    Ambiguous(Vec<String>),
+}
+
+/// The sheet that holds the FMEDA, and its header.
 fn choose(
     mut sheets: Vec<Sheet>,
     options: &Options,
     findings: &mut Findings,
-) -> Result<(Sheet, Header), String> {
+) -> Result<(Sheet, Header), SheetError> {
     let names: Vec<_> = sheets.iter().map(|sheet| sheet.name.clone()).collect();
     if let Some(wanted) = &options.sheet {
         if sheets.iter().any(|sheet| sheet.separator.is_some()) {
-            return Err("a text file has no sheets; leave out `--sheet`".into());
+            return Err(SheetError::TextFile);
         }
         let named = names
             .iter()
@@ -54,27 +74,24 @@ fn choose(
         let numbered =
             wanted.parse::<usize>().ok().filter(|number| (1..=names.len()).contains(number));
         let index = named.or(numbered.map(|number| number - 1));
-        let index = index
-            .ok_or_else(|| format!("there is no sheet `{wanted}`, only {}", quoted_list(&names)))?;
+        let Some(index) = index else {
+            return Err(SheetError::NoSuchSheet { wanted: wanted.clone(), names });
+        };
         sheets = vec![sheets.swap_remove(index)];
     }
     if sheets.iter().all(|sheet| sheet.rows.is_empty()) {
-        return Err("there is nothing in it".into());
+        return Err(SheetError::Empty);
     }
     let with_header = |sheet| Header::find(&sheet, &options.columns).map(|header| (sheet, header));
     let mut found: Vec<_> = sheets.into_iter().filter_map(with_header).collect();
     let rank = |(sheet, header): &(Sheet, Header)| {
         (header.is_whole(), header.end < sheet.rows.len(), !sheet.hidden)
     };
-    let best = found.iter().map(rank).max().ok_or(
-        "no row looks like the header of an FMEDA, with headings such as `Part`, `FIT`, `Failure mode` and `DC`; \
-         name the columns, as in `--column part=A --column rate=B --column coverage=C`",
-    )?;
+    let best = found.iter().map(rank).max().ok_or(SheetError::NoHeader)?;
     found.retain(|candidate| rank(candidate) == best);
     if found.len() > 1 {
-        let names = quoted_list(found.iter().map(|(sheet, _)| &sheet.name));
-        return Err(format!(
-            "the sheets {names} could each be the FMEDA; choose one with `--sheet`"
+        return Err(SheetError::Ambiguous(
+            found.into_iter().map(|(sheet, _)| sheet.name).collect(),
         ));
     }
     let (sheet, header) = found.remove(0);
@@ -122,7 +139,8 @@ impl Import {
                 .map(|&(_, row)| row)
                 .collect()
         };
-        let (data, figures) = (rows(false), rows(true));
+        let data = rows(false);
+        let figures = rows(true);
         values.study(&sheet, &data, options, findings);
         let groups = parts::group(&lines, &values, findings);
         let recast = parts::has_rates_of_modes(&groups, &values);

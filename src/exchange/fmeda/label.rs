@@ -1,6 +1,7 @@
 //! The labels of a sheet's own totals and metrics.
 
-use super::role::{among, without_units, words};
+use super::role::{without_units, words};
+use crate::formats::heading::among;
 use crate::formats::table::Cell;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use super::cell::{as_flag, is_nothing};
 use super::findings::{Findings, quoted};
 use super::header::Header;
 use super::label::Label;
 use super::role::ColumnRole;
-use super::values::{Values, as_flag, is_nothing};
+use super::values::Values;
 use crate::formats::table::{Cell, Numeral, Row, Sheet, column_name};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -179,7 +180,7 @@ fn line(row: &Row, values: &Values) -> Option<Line> {
 /// A part may be called `Sum amplifier` and a mode `Total loss`, so a label alone does not tell.
 fn holds_figures(row: &Row, values: &Values) -> bool {
     let is_text =
-        |cell: &Cell| !is_nothing(cell) && Numeral::of(cell).is_none() && cell.fault().is_none();
+        |cell: &Cell| !is_nothing(cell) && Numeral::of(cell).is_none() && cell.error().is_none();
     let is_worded_flag =
         |role| is_text(values.cell(row, role)) && as_flag(values.cell(row, role)).is_some();
     if [ColumnRole::Related, ColumnRole::Violates, ColumnRole::MultiPoint]

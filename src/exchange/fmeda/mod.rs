@@ -5,6 +5,7 @@
 //! Out: `export` makes a `table` of each goal, and `workbook` or `csv` writes it in the `layout`.
 
 mod audit;
+mod cell;
 mod csv;
 mod export;
 mod findings;

@@ -1,10 +1,11 @@
 //! Reads what one row says about its failure mode: what it does, and what covers it.
 
+use super::cell::{as_flag, is_nothing};
 use super::findings::{Findings, quoted};
 use super::options::Options;
 use super::role::ColumnRole;
 use super::table::{Mechanism, Mode};
-use super::values::{Values, as_flag, is_nothing, unguarded};
+use super::values::{Values, unguarded};
 use crate::formats::table::Row;
 
 pub(super) struct ModeReader<'a> {

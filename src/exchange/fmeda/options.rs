@@ -33,37 +33,53 @@ pub(crate) struct UnitChoice {
     pub(super) scale: f64,
 }
 
-fn role_and_value(text: &str) -> Result<(ColumnRole, &str), String> {
-    let roles = || ColumnRole::ALL.iter().map(|role| role.name()).collect::<Vec<_>>().join(", ");
-    let (name, value) =
-        text.split_once('=').ok_or_else(|| format!("write ROLE=…; the roles are {}", roles()))?;
-    let role =
-        ColumnRole::ALL.iter().copied().find(|role| role.name() == name).or(ColumnRole::of(name));
-    Ok((
-        role.ok_or_else(|| format!("`{name}` is no role; the roles are {}", roles()))?,
-        value.trim(),
-    ))
+/// What is wrong with a choice of a column or a unit.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum ChoiceError {
+    #[error("write ROLE=…; the roles are {}", role_names())]
+    MissingRole,
+    #[error("`{0}` is no role; the roles are {roles}", roles = role_names())]
+    UnknownRole(String),
+    #[error("a rate is in FIT, /h, FPMH or /year")]
+    UnknownRateUnit,
+    #[error("a share or a coverage is in `percent` or a `fraction`")]
+    UnknownRatioUnit,
+    #[error("`{}` has no unit", .0.name())]
+    RoleWithoutUnit(ColumnRole),
+}
+
+fn role_names() -> String {
+    ColumnRole::ALL.iter().map(|role| role.name()).collect::<Vec<_>>().join(", ")
+}
+
+fn role_and_value(text: &str) -> Result<(ColumnRole, &str), ChoiceError> {
+    let (name, value) = text.split_once('=').ok_or(ChoiceError::MissingRole)?;
+    let named = ColumnRole::ALL.iter().copied().find(|role| role.name() == name);
+    match named.or(ColumnRole::of(name)) {
+        Some(role) => Ok((role, value.trim())),
+        None => Err(ChoiceError::UnknownRole(name.into())),
+    }
 }
 
 impl FromStr for ColumnChoice {
-    type Err = String;
+    type Err = ChoiceError;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self, ChoiceError> {
         role_and_value(text).map(|(role, column)| Self { role, column: column.into() })
     }
 }
 
 impl FromStr for UnitChoice {
-    type Err = String;
+    type Err = ChoiceError;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self, ChoiceError> {
         let (role, unit) = role_and_value(text)?;
         let scale = if role.is_rate() {
-            fit_per(unit).ok_or("a rate is in FIT, /h, FPMH or /year")?
+            fit_per(unit).ok_or(ChoiceError::UnknownRateUnit)?
         } else if role.is_ratio() {
-            ratio_per(unit).ok_or("a share or a coverage is in `percent` or a `fraction`")?
+            ratio_per(unit).ok_or(ChoiceError::UnknownRatioUnit)?
         } else {
-            return Err(format!("`{}` has no unit", role.name()));
+            return Err(ChoiceError::RoleWithoutUnit(role));
         };
         Ok(Self { role, scale })
     }

@@ -2,19 +2,27 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::cell::is_nothing;
 use super::findings::{Findings, quoted};
 use super::lines::{self, Line};
 use super::mode::ModeReader;
 use super::options::Options;
 use super::role::ColumnRole;
 use super::table::{Mode, Part, Rates};
-use super::values::{BROKEN, Values, is_nothing, unguarded};
+use super::values::{BROKEN, Values, unguarded};
 use crate::exchange::text::{one_line, percent, tidy};
 use crate::formats::table::{Row, cell_name};
 use crate::units::print::{self, fit};
 
-/// What `Split` allows, less a margin for the rounding of each share to 15 digits.
-const TOLERANCE: f64 = 9e-10;
+/// How far the shares of a part may be from 100%. It is what `Split` allows, less a margin for the
+/// rounding of each share to 15 digits when the model is written.
+const TOLERANCE: f64 = 0.9 * crate::blocks::split::TOLERANCE;
+/// Two cells hold the same number if they differ by no more than this share.
+const SAME_NUMBER_TOLERANCE: f64 = 1e-12;
+/// The share by which a part's rate may differ from the sum of its modes without a warning.
+const RATE_SUM_TOLERANCE: f64 = 1e-6;
+/// Percentages that add up to no more than this are likely fractions.
+const MAX_SUM_OF_FRACTIONS: f64 = 0.02;
 
 /// The rows of one part.
 pub(super) struct Group<'s> {
@@ -77,7 +85,7 @@ pub(super) fn group<'s>(
         let mut names = Vec::new();
         for &column in &columns {
             let cell = row.cell(column);
-            if let Some(fault) = cell.fault() {
+            if let Some(fault) = cell.error() {
                 findings.error((row.number, Some(column)), fault);
             }
             let is_ditto = matches!(&*cell.text(), "\"" | "''" | "〃" | "-\"-");
@@ -151,7 +159,7 @@ pub(super) fn read<'s>(
     for group in groups {
         let mut rows = &group.rows[..];
         while !rows.is_empty() {
-            let (own, rest) = rows.split_at(reader.namesake(rows));
+            let (own, rest) = rows.split_at(reader.next_part_of_same_name(rows));
             reader.part(&group.names, own);
             rows = rest;
         }
@@ -173,7 +181,7 @@ struct Reader<'a, 's> {
 }
 
 fn differ(a: f64, b: f64) -> bool {
-    (a - b).abs() > 1e-12 * a.max(b)
+    (a - b).abs() > SAME_NUMBER_TOLERANCE * a.max(b)
 }
 
 impl<'s> Reader<'_, 's> {
@@ -183,8 +191,9 @@ impl<'s> Reader<'_, 's> {
     }
 
     /// Where another part of the same name starts: the shares are full, and the rate is a new one.
-    fn namesake(&mut self, rows: &[(Line, &Row)]) -> usize {
-        let (mut rate, mut shares) = (None, 0.0);
+    fn next_part_of_same_name(&mut self, rows: &[(Line, &Row)]) -> usize {
+        let mut rate = None;
+        let mut shares = 0.0;
         for (at, (_, row)) in rows.iter().enumerate() {
             let own = self.quietly(row, ColumnRole::Rate);
             if !differ(shares, 1.0)
@@ -208,18 +217,17 @@ impl<'s> Reader<'_, 's> {
     fn shared(&mut self, rows: &[(Line, &Row)], role: ColumnRole) -> Option<f64> {
         let mut first = None;
         for (_, row) in rows {
-            let (at, cell) = (self.values.place(row, role), self.values.cell(row, role));
+            let at = self.values.place(row, role);
+            let cell = self.values.cell(row, role);
             if is_nothing(cell) && (first.is_some() || self.values.has(ColumnRole::ModeRate)) {
                 continue;
             }
             match (first, self.values.number(row, role, self.findings)) {
                 (None, Some(value)) => first = Some((value, row.number, cell)),
                 (Some((first, above, other)), Some(value)) if differ(first, value) => {
-                    let (own, other, above) = (
-                        quoted(&cell.text()),
-                        quoted(&other.text()),
-                        cell_name(above, at.1.unwrap_or(0)),
-                    );
+                    let own = quoted(&cell.text());
+                    let other = quoted(&other.text());
+                    let above = cell_name(above, at.1.unwrap_or(0));
                     self.findings.error(
                         at,
                         format!(
@@ -235,7 +243,8 @@ impl<'s> Reader<'_, 's> {
 
     /// Whether each row is safety related. A blank follows the part's first answer.
     fn related(&mut self, rows: &[(Line, &Row)]) -> Vec<bool> {
-        let (values, role) = (self.values, ColumnRole::Related);
+        let values = self.values;
+        let role = ColumnRole::Related;
         let flags: Vec<_> =
             rows.iter().map(|(_, row)| values.flag(row, role, self.findings)).collect();
         let first = flags.iter().flatten().next().copied();
@@ -284,7 +293,8 @@ impl<'s> Reader<'_, 's> {
     }
 
     fn part(&mut self, names: &[String], rows: &[(Line, &'s Row)]) {
-        let (values, first) = (self.values, rows[0].1);
+        let values = self.values;
+        let first = rows[0].1;
         let name = names.last().cloned().unwrap_or_default();
         let says_more = |(line, row): &(Line, &Row)| {
             *line == Line::Mode
@@ -327,7 +337,9 @@ impl<'s> Reader<'_, 's> {
             }
             modes.push((first, true));
         }
-        let (mut sum, mut shares, mut by_shares) = (0.0, 0.0, true);
+        let mut sum = 0.0;
+        let mut shares = 0.0;
+        let mut by_shares = true;
         for &(row, related) in &modes {
             let (share, own) = self.amount(row, first, rate, modes.len() == 1);
             let own = if share.is_some() { own } else { own * quantity };
@@ -358,7 +370,7 @@ impl<'s> Reader<'_, 's> {
             self.check_shares(&mut part, rate.unwrap_or(BROKEN), shares, modes[0].0, last);
         } else {
             part.rate = None;
-            if let Some(rate) = rate.filter(|rate| (rate - sum).abs() > 1e-6 * rate) {
+            if let Some(rate) = rate.filter(|rate| (rate - sum).abs() > RATE_SUM_TOLERANCE * rate) {
                 let message = format!(
                     "is {}, but the modes of {} add up to {}, which is what counts",
                     fit(rate),
@@ -429,7 +441,10 @@ impl<'s> Reader<'_, 's> {
         };
         if shares > 1.0 + TOLERANCE {
             self.findings.error(at, format!("{}, which is over 100%", sum()));
-        } else if shares > 0.0 && shares <= 0.02 && self.values.scale(ColumnRole::Share) < 1.0 {
+        } else if shares > 0.0
+            && shares <= MAX_SUM_OF_FRACTIONS
+            && self.values.scale(ColumnRole::Share) < 1.0
+        {
             self.findings.error(at, format!("{}, read as percentages like the column's numbers above 1; write the whole column one way", sum()));
         } else if shares < 1.0 - TOLERANCE && !rate.is_nan() {
             let share = (tidy(1.0 - shares) * 1e14).round() / 1e14;

@@ -1,6 +1,6 @@
 //! What a column means, told from its heading.
 
-use crate::formats::table::narrow;
+use crate::formats::heading::{self, among};
 
 macro_rules! roles {
     ($($variant:ident $name:literal $spellings:literal,)*) => {
@@ -65,50 +65,84 @@ roles! {
         rationale justification function id fmedaid bemerkung bemerkungen kommentar",
 }
 
-/// A heading that holds one piece from each group, and none that is marked with `!`. The first wins.
-const PHRASES: [(ColumnRole, &[&str]); 16] = [
-    (ColumnRole::Remark, &["remark comment rationale justification description reference source"]),
-    (ColumnRole::LatentCoverage, &["coverage dc", "latent mpf multi dualpoint"]),
-    (ColumnRole::Coverage, &["coverage"]),
-    (ColumnRole::MultiPoint, &["incombination"]),
-    (
-        ColumnRole::Violates,
-        &["violat", "absence potential direct", "!notviolat nonviolat noviolat"],
-    ),
-    (ColumnRole::LatentMechanism, &["mechanism detectionmeans", "latent mpf multi dualpoint"]),
-    (ColumnRole::Mechanism, &["mechanism", "!absence without"]),
-    (ColumnRole::Violates, &["violat", "!rate lambda notviolat nonviolat noviolat"]),
-    (ColumnRole::Related, &["safetyrelated safetyrelevant", "!rate fit lambda non not"]),
-    (ColumnRole::Share, &["distribution"]),
-    (ColumnRole::Residual, &["residual", "rate fit lambda"]),
-    (ColumnRole::SinglePoint, &["singlepoint", "rate fit lambda"]),
-    (ColumnRole::Latent, &["latent", "rate fit lambda"]),
-    (ColumnRole::Detected, &["detected", "rate fit lambda", "!undetected safe"]),
-    (ColumnRole::Safe, &["safefault safefailure saferate", "rate fit lambda", "!non unsafe"]),
-    (ColumnRole::Remark, &["effect"]),
-];
+/// Describes the headings of a role by the pieces of text that they hold. A heading is compared in
+/// lower case, with its words run together.
+struct Phrase {
+    role: ColumnRole,
+    /// The heading must hold a piece from each of these groups.
+    any_of: &'static [&'static [&'static str]],
+    /// It must hold none of these pieces.
+    none_of: &'static [&'static str],
+}
+
+impl Phrase {
+    fn matches(&self, key: &str) -> bool {
+        let holds_any = |pieces: &[&str]| pieces.iter().any(|piece| key.contains(piece));
+        self.any_of.iter().all(|group| holds_any(group)) && !holds_any(self.none_of)
+    }
+}
+
+/// The first phrase that matches decides.
+const PHRASES: [Phrase; 16] = {
+    use ColumnRole::*;
+    const REMARK: &[&str] =
+        &["remark", "comment", "rationale", "justification", "description", "reference", "source"];
+    const RATE: &[&str] = &["rate", "fit", "lambda"];
+    const LATENT: &[&str] = &["latent", "mpf", "multi", "dualpoint"];
+    [
+        Phrase { role: Remark, any_of: &[REMARK], none_of: &[] },
+        Phrase { role: LatentCoverage, any_of: &[&["coverage", "dc"], LATENT], none_of: &[] },
+        Phrase { role: Coverage, any_of: &[&["coverage"]], none_of: &[] },
+        Phrase { role: MultiPoint, any_of: &[&["incombination"]], none_of: &[] },
+        Phrase {
+            role: Violates,
+            any_of: &[&["violat"], &["absence", "potential", "direct"]],
+            none_of: &["notviolat", "nonviolat", "noviolat"],
+        },
+        Phrase {
+            role: LatentMechanism,
+            any_of: &[&["mechanism", "detectionmeans"], LATENT],
+            none_of: &[],
+        },
+        Phrase { role: Mechanism, any_of: &[&["mechanism"]], none_of: &["absence", "without"] },
+        Phrase {
+            role: Violates,
+            any_of: &[&["violat"]],
+            none_of: &["rate", "lambda", "notviolat", "nonviolat", "noviolat"],
+        },
+        Phrase {
+            role: Related,
+            any_of: &[&["safetyrelated", "safetyrelevant"]],
+            none_of: &["rate", "fit", "lambda", "non", "not"],
+        },
+        Phrase { role: Share, any_of: &[&["distribution"]], none_of: &[] },
+        Phrase { role: Residual, any_of: &[&["residual"], RATE], none_of: &[] },
+        Phrase { role: SinglePoint, any_of: &[&["singlepoint"], RATE], none_of: &[] },
+        Phrase { role: Latent, any_of: &[&["latent"], RATE], none_of: &[] },
+        Phrase { role: Detected, any_of: &[&["detected"], RATE], none_of: &["undetected", "safe"] },
+        Phrase {
+            role: Safe,
+            any_of: &[&["safefault", "safefailure", "saferate"], RATE],
+            none_of: &["non", "unsafe"],
+        },
+        Phrase { role: Remark, any_of: &[&["effect"]], none_of: &[] },
+    ]
+};
 
 /// Words that may follow a heading and only give its unit or its answers.
 const TRAILERS: &str = "fit fits fpmh h hr hour hours per in e x y n yes no percent pct million";
 
-/// In lower case, without punctuation.
+/// The words of a heading, with λ spelled out.
 pub(super) fn words(text: &str) -> Vec<String> {
-    let plain = text.chars().map(narrow).collect::<String>().to_lowercase().replace('λ', "lambda");
-    plain
-        .split(|c: char| !c.is_alphanumeric())
-        .filter(|word| !word.is_empty())
-        .map(Into::into)
-        .collect()
-}
-
-pub(super) fn among(word: &str, list: &str) -> bool {
-    list.split(' ').any(|known| known == word)
+    heading::words(text).iter().map(|word| word.replace('λ', "lambda")).collect()
 }
 
 /// Asks `find` about the text run together, then again without each unit at its end.
 pub(super) fn without_units<T>(text: &str, find: impl Fn(&str) -> Option<T>) -> Option<T> {
+    /// A longer text is a sentence, and trying each of its endings would only cost time.
+    const MAX_WORDS: usize = 24;
     let mut words = words(text);
-    words.truncate(24);
+    words.truncate(MAX_WORDS);
     loop {
         if let Some(found) = find(&words.concat()) {
             return Some(found);
@@ -127,11 +161,7 @@ impl ColumnRole {
         };
         let phrase = || {
             let key = words(heading).concat();
-            let holds = |group: &&str| match group.strip_prefix('!') {
-                Some(group) => !group.split(' ').any(|piece| key.contains(piece)),
-                None => group.split(' ').any(|piece| key.contains(piece)),
-            };
-            PHRASES.iter().find(|(_, groups)| groups.iter().all(holds)).map(|&(role, _)| role)
+            PHRASES.iter().find(|phrase| phrase.matches(&key)).map(|phrase| phrase.role)
         };
         let before_bracket = || spelt(heading.split(['(', '[', '（']).next()?);
         // What a foreign code page makes of the λ in `λ (FIT)`.

@@ -1,20 +1,31 @@
 //! Reads cells as flags, rates and ratios. How a bare number is meant is decided for its whole column.
 
-use super::findings::{Findings, Place, quoted};
+use super::cell::CellError;
+use super::cell::{as_flag, is_nothing, keyword};
+use super::findings::{Findings, SheetPosition, quoted};
 use super::header::Header;
 use super::options::Options;
-use super::role::{ColumnRole, among, words};
+use super::role::{ColumnRole, words};
 use super::unit::{self, PERCENT};
 use crate::exchange::text::{number, one_line, percent};
 use crate::formats::escape::FORMULA_STARTS;
-use crate::formats::table::{Cell, DecimalMark, Figure, Numeral, Row, Sheet, cell_name, narrow};
+use crate::formats::heading::among;
+use crate::formats::table::{Cell, DecimalMark, Figure, Numeral, Row, Sheet, cell_name};
 
 /// Stands for a number that was reported as broken. It fails every later comparison, so that one
 /// mistake makes one message.
 pub(super) const BROKEN: f64 = f64::NAN;
 
+/// A ratio may pass 1 by this much, as the sum or quotient in a sheet's formula does by rounding.
+const RATIO_TOLERANCE: f64 = 1e-12;
+/// No rate, quantity or lifetime is this large, and below it their products cannot overflow.
+pub(super) const MAX_NUMBER: f64 = 1e30;
+/// Bare rates that all lie below this look like failures an hour, and not like FIT.
+const MIN_PLAUSIBLE_FIT: f64 = 1e-4;
+
+/// Where the column of a role stands, and how its cells are meant.
 #[derive(Clone, Copy, Default)]
-struct Habit {
+struct ColumnFormat {
     column: Option<usize>,
     /// What a bare 1 is worth.
     scale: f64,
@@ -22,45 +33,23 @@ struct Habit {
     writes_no: bool,
 }
 
+/// Reads the cells of a sheet by the roles of their columns.
 pub(super) struct Values<'h> {
     pub(super) header: &'h Header,
-    habits: Vec<Habit>,
+    formats: Vec<ColumnFormat>,
     mark: Option<DecimalMark>,
     /// The mark of a number such as `1.234` where nothing else tells.
     usual_point: bool,
 }
 
-fn keyword(cell: &Cell) -> String {
-    let text: String = cell.text().chars().map(narrow).collect();
-    text.trim_end_matches('.').to_lowercase()
-}
-
-/// Empty, or a way to write that there is none.
-pub(super) fn is_nothing(cell: &Cell) -> bool {
-    match cell {
-        Cell::Text(text) => {
-            text.len() < 16 && among(&keyword(cell), "- -- --- / none n/a na n.a keine kein")
-        }
-        other => other.is_empty(),
-    }
-}
-
-pub(super) fn as_flag(cell: &Cell) -> Option<bool> {
-    let word = keyword(cell);
-    if among(&word, "x y yes true 1 1.0 1,0 ja j wahr sr ✓ ✔ ☑ ☒ ×") {
-        Some(true)
-    } else {
-        among(&word, "n no false 0 0.0 0,0 nein falsch nsr ☐").then_some(false)
-    }
-}
-
 impl<'h> Values<'h> {
     /// Only finds cells; [`Self::study`] makes it ready for numbers.
     pub(super) fn new(header: &'h Header) -> Self {
-        let habit = |&role| Habit { column: header.index(role), scale: 1.0, writes_no: false };
+        let format_of =
+            |&role| ColumnFormat { column: header.index(role), scale: 1.0, writes_no: false };
         Self {
             header,
-            habits: ColumnRole::ALL.iter().map(habit).collect(),
+            formats: ColumnRole::ALL.iter().map(format_of).collect(),
             mark: None,
             usual_point: true,
         }
@@ -92,12 +81,14 @@ impl<'h> Values<'h> {
                 matches!(role, ColumnRole::Related | ColumnRole::Violates | ColumnRole::MultiPoint);
             let writes_no =
                 is_flag && rows.iter().any(|row| as_flag(row.cell(column.index)) == Some(false));
-            self.habits[role as usize] = Habit { column: Some(column.index), scale, writes_no };
+            self.formats[role as usize] =
+                ColumnFormat { column: Some(column.index), scale, writes_no };
         }
     }
 
     fn decimal_mark(&mut self, rows: &[&Row]) -> Option<DecimalMark> {
-        let (mut point, mut comma) = (false, false);
+        let mut point = false;
+        let mut comma = false;
         for &role in ColumnRole::ALL
             .iter()
             .filter(|&&role| self.has(role) && (role.is_rate() || role.is_ratio()))
@@ -141,7 +132,7 @@ impl<'h> Values<'h> {
         let bare = self.bare(role, rows);
         let doubt = if heading.contains(['(', '[', '/']) {
             "names no known unit"
-        } else if bare.iter().all(|&(_, value)| value < 1e-4) {
+        } else if bare.iter().all(|&(_, value)| value < MIN_PLAUSIBLE_FIT) {
             "names no unit, and its numbers look like failures an hour"
         } else {
             return 1.0;
@@ -167,7 +158,9 @@ impl<'h> Values<'h> {
         rows: &[&Row],
         findings: &mut Findings,
     ) -> f64 {
-        let (bare, column, name) = (self.bare(role, rows), self.column(role), role.name());
+        let bare = self.bare(role, rows);
+        let column = self.column(role);
+        let name = role.name();
         let first = |fits: fn(f64) -> bool| bare.iter().copied().find(|&(_, value)| fits(value));
         let ask = format!("say which with `--unit {name}=percent` or `--unit {name}=fraction`");
         let marked = heading.contains(['%', '％'])
@@ -177,8 +170,9 @@ impl<'h> Values<'h> {
             // Shares have their sum to show a wrong reading.
             _ if role == ColumnRole::Share => {}
             (Some((row, small)), _, Some((other, large))) => {
-                let (small, large, other) =
-                    (number(small), number(large), cell_name(other, column.unwrap_or(0)));
+                let small = number(small);
+                let large = number(large);
+                let other = cell_name(other, column.unwrap_or(0));
                 findings.error(
                     (row, column),
                     format!("{small} looks like a fraction, but {large} in {other} like a percentage; write a % sign in the cells, or {ask}"),
@@ -193,7 +187,8 @@ impl<'h> Values<'h> {
                 }
             }
             (Some((row, small)), _, None) if marked => {
-                let (number, percent) = (number(small), percent(small));
+                let number = number(small);
+                let percent = percent(small);
                 let message = format!(
                     "{number} is read as {percent}, since no number under {} is above 1; if it is not, use `--unit {name}=percent`",
                     quoted(heading)
@@ -218,7 +213,7 @@ impl<'h> Values<'h> {
     }
 
     pub(super) fn column(&self, role: ColumnRole) -> Option<usize> {
-        self.habits[role as usize].column
+        self.formats[role as usize].column
     }
 
     pub(super) fn has(&self, role: ColumnRole) -> bool {
@@ -226,61 +221,69 @@ impl<'h> Values<'h> {
     }
 
     pub(super) fn scale(&self, role: ColumnRole) -> f64 {
-        self.habits[role as usize].scale
+        self.formats[role as usize].scale
     }
 
     pub(super) fn writes_no(&self, role: ColumnRole) -> bool {
-        self.habits[role as usize].writes_no
+        self.formats[role as usize].writes_no
     }
 
     /// Reads the column of one role as that of another.
     pub(super) fn recast(&mut self, from: ColumnRole, to: ColumnRole) {
-        self.habits.swap(from as usize, to as usize);
+        self.formats.swap(from as usize, to as usize);
     }
 
     pub(super) fn cell<'r>(&self, row: &'r Row, role: ColumnRole) -> &'r Cell {
         self.column(role).map_or(&Cell::Empty, |column| row.cell(column))
     }
 
-    pub(super) fn place(&self, row: &Row, role: ColumnRole) -> Place {
+    pub(super) fn place(&self, row: &Row, role: ColumnRole) -> SheetPosition {
         (row.number, self.column(role))
     }
 
     /// A name, or nothing for `-` and `none`.
     pub(super) fn name(&self, row: &Row, role: ColumnRole, findings: &mut Findings) -> String {
         let cell = self.cell(row, role);
-        if let Some(fault) = cell.fault() {
-            findings.error(self.place(row, role), fault);
+        if let Some(cause) = cell.error() {
+            findings.error(self.place(row, role), cause);
         }
         if is_nothing(cell) { String::new() } else { one_line(unguarded(&cell.text())) }
     }
 
-    /// `None` for a blank.
+    /// Reads a cell as yes or no. A blank gives `None`.
     pub(super) fn flag(
         &self,
         row: &Row,
         role: ColumnRole,
         findings: &mut Findings,
     ) -> Option<bool> {
-        match self.cell(row, role) {
-            Cell::Empty => None,
-            cell => as_flag(cell).or_else(|| {
-                if !is_nothing(cell) {
-                    let unknown =
-                        || format!("{} is neither yes nor no; write Y or N", quoted(&cell.text()));
-                    findings.error(self.place(row, role), cell.fault().unwrap_or_else(unknown));
-                }
-                Some(false)
-            }),
+        let cell = self.cell(row, role);
+        if cell.is_empty() {
+            return None;
         }
+        if let Some(flag) = as_flag(cell) {
+            return Some(flag);
+        }
+        if let Some(cause) = cell.error() {
+            findings.error(self.place(row, role), cause);
+        } else if !is_nothing(cell) {
+            let message = format!("{} is neither yes nor no; write Y or N", quoted(&cell.text()));
+            findings.error(self.place(row, role), message);
+        }
+        Some(false)
     }
 
     /// A number with its unit, as the cell has it.
-    pub(super) fn figure(&self, cell: &Cell, is_ratio: bool) -> Result<(Figure, String), String> {
-        let shown = || quoted(&cell.text());
-        let numeral = Numeral::of(cell).ok_or_else(|| match cell {
-            Cell::Date(_) => format!("holds the date {}, not a number", shown()),
-            _ => cell.fault().unwrap_or_else(|| format!("{} is not a number", shown())),
+    pub(super) fn figure(
+        &self,
+        cell: &Cell,
+        is_ratio: bool,
+    ) -> Result<(Figure, String), CellError> {
+        let text = || cell.text().into_owned();
+        let numeral = Numeral::of(cell).ok_or_else(|| match (cell, cell.error()) {
+            (Cell::Date(_), _) => CellError::Date(text()),
+            (_, Some(cause)) => CellError::Formula(cause),
+            (_, None) => CellError::NotANumber(text()),
         })?;
         let figure = match numeral.figure(if is_ratio { None } else { self.mark }) {
             Ok(figure) => figure,
@@ -288,26 +291,31 @@ impl<'h> Values<'h> {
                 smaller
             }
             Err([smaller, larger]) => {
-                return Err(format!(
-                    "{} could be {} or {}; say which with `--decimal point` or `--decimal comma`",
-                    shown(),
-                    smaller.value,
-                    larger.value
-                ));
+                return Err(CellError::AmbiguousMark {
+                    text: text(),
+                    smaller: smaller.value,
+                    larger: larger.value,
+                });
             }
         };
         Ok((figure, numeral.unit))
     }
 
     /// In FIT or as a fraction. `scale` is for a bare number.
-    pub(super) fn scaled(&self, cell: &Cell, is_ratio: bool, scale: f64) -> Result<Figure, String> {
+    pub(super) fn scaled(
+        &self,
+        cell: &Cell,
+        is_ratio: bool,
+        scale: f64,
+    ) -> Result<Figure, CellError> {
         let (figure, unit) = self.figure(cell, is_ratio)?;
-        let scale = match (&*unit, is_ratio) {
-            ("", _) => Ok(scale),
-            (unit, true) => unit::ratio_per(unit).ok_or("a share such as 0.9 or 90%"),
-            (unit, false) => unit::fit_per(unit).ok_or("a failure rate such as 12.5 or 12.5 FIT"),
+        let scale = if unit.is_empty() {
+            scale
+        } else if is_ratio {
+            unit::ratio_per(&unit).ok_or_else(|| CellError::NotAShare(cell.text().into()))?
+        } else {
+            unit::fit_per(&unit).ok_or_else(|| CellError::NotARate(cell.text().into()))?
         };
-        let scale = scale.map_err(|wanted| format!("{} is not {wanted}", quoted(&cell.text())))?;
         let value = if scale == PERCENT { figure.value / 100.0 } else { figure.value * scale };
         Ok(Figure { value, step: figure.step * scale })
     }
@@ -332,17 +340,17 @@ impl<'h> Values<'h> {
                 _ => {}
             }
         }
-        let shown = || quoted(&cell.text());
-        let problem =
-            match self.scaled(cell, role.is_ratio(), self.scale(role)).map(|figure| figure.value) {
-                Ok(value) if value < 0.0 => format!("{} is negative", shown()),
-                Ok(value) if role.is_ratio() && value > 1.0 + 1e-12 => {
-                    format!("{} is over 100%", shown())
-                }
-                Ok(value) if value > 1e30 => format!("{} is too large", shown()),
-                Ok(value) => return Some(if role.is_ratio() { value.min(1.0) } else { value }),
-                Err(problem) => problem,
-            };
+        let text = || cell.text().into_owned();
+        let figure = self.scaled(cell, role.is_ratio(), self.scale(role));
+        let problem = match figure.map(|figure| figure.value) {
+            Ok(value) if value < 0.0 => CellError::Negative(text()),
+            Ok(value) if role.is_ratio() && value > 1.0 + RATIO_TOLERANCE => {
+                CellError::OverOne(text())
+            }
+            Ok(value) if value > MAX_NUMBER => CellError::TooLarge(text()),
+            Ok(value) => return Some(if role.is_ratio() { value.min(1.0) } else { value }),
+            Err(problem) => problem,
+        };
         findings.error(self.place(row, role), problem);
         Some(BROKEN)
     }

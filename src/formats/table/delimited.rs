@@ -5,10 +5,16 @@
 
 use std::borrow::Cow;
 
-use super::{cell_name, trim};
+use super::trim;
+use crate::formats::{Cause, Position, ReadError};
 
 /// In the order in which they win a tie: a comma may also be a decimal mark.
 const SEPARATORS: [u8; 4] = *b"\t;|,";
+
+/// How much of a text is tried with each separator.
+const SAMPLE_BYTES: usize = 1 << 16;
+/// In a narrower table, a line inside quotes may have the width of a row by chance.
+const MIN_TELLING_WIDTH: usize = 5;
 
 /// One record that holds something.
 #[derive(Debug)]
@@ -38,7 +44,7 @@ pub(crate) fn rows(text: &str) -> Rows<'_> {
     {
         return from(after_line_end(rest), *separator);
     }
-    let sample = &text[..text.floor_char_boundary(1 << 16)];
+    let sample = &text[..text.floor_char_boundary(SAMPLE_BYTES)];
     let best =
         SEPARATORS.into_iter().rev().max_by_key(|&separator| clean_cells(from(sample, separator)));
     from(text, best.unwrap_or(b','))
@@ -70,7 +76,7 @@ impl<'t> Rows<'t> {
         cell
     }
 
-    fn cell(&mut self) -> Result<Cow<'t, str>, &'static str> {
+    fn cell(&mut self) -> Result<Cow<'t, str>, Cause> {
         let start = if self.separator == b' ' {
             self.rest
         } else {
@@ -81,7 +87,7 @@ impl<'t> Rows<'t> {
         };
         let mut end = 0;
         loop {
-            end += inside[end..].find('"').ok_or("opens a quote that is never closed")?;
+            end += inside[end..].find('"').ok_or(Cause::QuoteNeverClosed)?;
             if !inside[end + 1..].starts_with('"') {
                 break;
             }
@@ -92,8 +98,8 @@ impl<'t> Rows<'t> {
         let tail = self.bare();
         // A stray quote may be closed by another, such as the inch mark in `3"`, some rows down.
         let whole_row = |line: &str| line.split(char::from(self.separator)).count() == self.width;
-        if self.width > 4 && quoted.lines().skip(1).any(whole_row) {
-            Err("opens a quote that takes in the rows below it")
+        if self.width >= MIN_TELLING_WIDTH && quoted.lines().skip(1).any(whole_row) {
+            Err(Cause::QuoteSpansRows)
         } else if trim(tail).is_empty() {
             let quoted = trim(quoted);
             Ok(if quoted.contains('"') {
@@ -105,7 +111,7 @@ impl<'t> Rows<'t> {
             .bytes()
             .any(|byte| byte == self.separator || byte == b'\n' || byte == b'\r')
         {
-            Err("opens a quote that is not closed where the cell ends")
+            Err(Cause::QuoteClosedEarly)
         } else {
             // The quotes are part of the text, as in `"Fast" mode`.
             Ok(trim(&start[..start.len() - self.rest.len()]).into())
@@ -114,7 +120,7 @@ impl<'t> Rows<'t> {
 }
 
 impl<'t> Iterator for Rows<'t> {
-    type Item = Result<Record<'t>, String>;
+    type Item = Result<Record<'t>, ReadError>;
 
     fn next(&mut self) -> Option<Self::Item> {
         while !self.rest.is_empty() {
@@ -125,10 +131,8 @@ impl<'t> Iterator for Rows<'t> {
                     Ok(cell) => cells.push(cell),
                     Err(cause) => {
                         self.rest = "";
-                        return Some(Err(format!(
-                            "cell {} {cause}",
-                            cell_name(self.number, cells.len())
-                        )));
+                        let cell = Position::Cell { row: self.number, column: cells.len() };
+                        return Some(Err(ReadError::at(cell, cause)));
                     }
                 }
                 match self.rest.strip_prefix(char::from(self.separator)) {
@@ -151,7 +155,7 @@ impl<'t> Iterator for Rows<'t> {
 mod tests {
     use super::*;
 
-    fn read(text: &str) -> Result<Vec<String>, String> {
+    fn read(text: &str) -> Result<Vec<String>, ReadError> {
         rows(text)
             .map(|row| row.map(|row| format!("{}:{}", row.number, row.cells.join("~"))))
             .collect()
@@ -196,12 +200,12 @@ mod tests {
 
     #[test]
     fn an_open_quote_swallows_no_rows() {
-        assert_eq!(
-            read("a,b\n1,\"x\n2,y").unwrap_err(),
-            "cell B2 opens a quote that is never closed"
-        );
-        assert!(read("a,b\n1,\"x\n2,\"y\"\n").unwrap_err().starts_with("cell B2 opens a quote"));
-        let error = read("a,b,c,d,e\n1,2,3,4,\"x\n1,2,3,4,fan 3\"\n").unwrap_err();
-        assert_eq!(error, "cell E2 opens a quote that takes in the rows below it");
+        for (text, column, cause) in [
+            ("a,b\n1,\"x\n2,y", 1, Cause::QuoteNeverClosed),
+            ("a,b\n1,\"x\n2,\"y\"\n", 1, Cause::QuoteClosedEarly),
+            ("a,b,c,d,e\n1,2,3,4,\"x\n1,2,3,4,fan 3\"\n", 4, Cause::QuoteSpansRows),
+        ] {
+            assert_eq!(read(text), Err(ReadError::at(Position::Cell { row: 2, column }, cause)));
+        }
     }
 }

@@ -10,20 +10,23 @@ use calamine::{
 };
 use rustc_hash::FxHashMap;
 
-use super::{Archive, Cell, LOCKED, Merge, Room, Row, Sheet, damaged};
+use super::MAX_METADATA_BYTES;
+use super::{Archive, Cell, Merge, Row, Sheet, SizeBudget, damaged};
+use crate::formats::Cause;
 
 /// Cells by row and column, both from 0. A file may list them in any order.
 #[derive(Default)]
 struct Grid(BTreeMap<u32, Vec<Cell>>);
 
 impl Grid {
-    fn set(&mut self, at: (u32, u32), cell: Cell, room: &mut Room) -> Result<(), String> {
+    fn set(&mut self, at: (u32, u32), cell: Cell, budget: &mut SizeBudget) -> Result<(), Cause> {
         if cell.is_empty() {
             return Ok(());
         }
-        let (cells, column) = (self.0.entry(at.0).or_default(), at.1 as usize);
+        let cells = self.0.entry(at.0).or_default();
+        let column = at.1 as usize;
         if column >= cells.len() {
-            room.take(usize::from(cells.is_empty()), column + 1 - cells.len())?;
+            budget.spend(usize::from(cells.is_empty()), column + 1 - cells.len())?;
             cells.resize(column + 1, Cell::Empty);
         }
         cells[column] = cell;
@@ -82,18 +85,18 @@ pub fn is_reading_workbook() -> bool {
 }
 
 /// Turns a panic of `read` into an error, because `calamine` panics on some damaged files.
-pub(super) fn guarded<T>(read: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
+pub(super) fn guarded<T>(read: impl FnOnce() -> Result<T, Cause>) -> Result<T, Cause> {
     IS_READING.set(true);
     let result = panic::catch_unwind(panic::AssertUnwindSafe(read));
     IS_READING.set(false);
     result.unwrap_or_else(|_| Err(damaged("a record is cut short")))
 }
 
-pub(super) fn read_xls(bytes: &[u8], room: &mut Room) -> Result<Vec<Sheet>, String> {
+pub(super) fn read_xls(bytes: &[u8], budget: &mut SizeBudget) -> Result<Vec<Sheet>, Cause> {
     // An xlsx file with a password is wrapped in the container of xls.
     let mut book = Xls::new(Cursor::new(bytes)).map_err(|error| {
         match (error, Xlsx::new(Cursor::new(bytes))) {
-            (XlsError::Password, _) | (_, Err(XlsxError::Password)) => LOCKED.into(),
+            (XlsError::Password, _) | (_, Err(XlsxError::Password)) => Cause::Locked,
             (error, _) => damaged(error),
         }
     })?;
@@ -103,7 +106,7 @@ pub(super) fn read_xls(bytes: &[u8], room: &mut Room) -> Result<Vec<Sheet>, Stri
         let (top, left) = range.start().unwrap_or_default();
         let mut grid = Grid::default();
         for (row, column, data) in range.used_cells() {
-            grid.set((top + row as u32, left + column as u32), cell(data), room)?;
+            grid.set((top + row as u32, left + column as u32), cell(data), budget)?;
         }
         let merged = book.merge_cells_by_sheet_name(&about.name).map_err(damaged)?;
         sheets.push(grid.into_sheet(about, merged));
@@ -114,15 +117,15 @@ pub(super) fn read_xls(bytes: &[u8], room: &mut Room) -> Result<Vec<Sheet>, Stri
 pub(super) fn read_xlsx(
     bytes: &[u8],
     archive: Archive,
-    room: &mut Room,
-) -> Result<Vec<Sheet>, String> {
+    budget: &mut SizeBudget,
+) -> Result<Vec<Sheet>, Cause> {
     let mut book = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
     let from_script = asks_for_calculation(archive);
     let mut sheets = Vec::new();
     for about in worksheets(book.sheets_metadata()) {
-        let mut grid = values(&mut book, &about.name, room)?;
+        let mut grid = values(&mut book, &about.name, budget)?;
         for at in uncalculated(&mut book, &about.name, from_script).map_err(damaged)? {
-            grid.set(at, Cell::Uncalculated, room)?;
+            grid.set(at, Cell::Uncalculated, budget)?;
         }
         let merged = book.merge_cells_by_sheet_name(&about.name).map_err(damaged)?;
         sheets.push(grid.into_sheet(about, merged));
@@ -131,7 +134,11 @@ pub(super) fn read_xlsx(
 }
 
 /// Cell by cell: a whole range would take memory for every empty cell up to the farthest note.
-fn values(book: &mut Xlsx<Cursor<&[u8]>>, name: &str, room: &mut Room) -> Result<Grid, String> {
+fn values(
+    book: &mut Xlsx<Cursor<&[u8]>>,
+    name: &str,
+    budget: &mut SizeBudget,
+) -> Result<Grid, Cause> {
     let mut reader = book.worksheet_cells_reader(name).map_err(damaged)?;
     let formats = reader.styles().iter().map(|style| style.number_format.as_ref());
     let percent: Vec<_> = formats.map(|f| f.is_some_and(|f| is_percent(&f.format_code))).collect();
@@ -146,7 +153,7 @@ fn values(book: &mut Xlsx<Cursor<&[u8]>>, name: &str, room: &mut Room) -> Result
             }
             other => cell(&other.clone().into()),
         };
-        grid.set(found.get_position(), value, room)?;
+        grid.set(found.get_position(), value, budget)?;
     }
     Ok(grid)
 }
@@ -160,7 +167,7 @@ fn is_percent(format: &str) -> bool {
 fn asks_for_calculation(mut archive: Archive) -> bool {
     let mut xml = String::new();
     let entry = archive.by_name("xl/workbook.xml");
-    entry.is_ok_and(|entry| entry.take(1 << 24).read_to_string(&mut xml).is_ok())
+    entry.is_ok_and(|entry| entry.take(MAX_METADATA_BYTES).read_to_string(&mut xml).is_ok())
         && xml.contains("fullCalcOnLoad=\"1\"")
 }
 
@@ -171,7 +178,9 @@ fn uncalculated(
     from_script: bool,
 ) -> Result<Vec<(u32, u32)>, XlsxError> {
     let mut reader = book.worksheet_cells_reader(name)?;
-    let (mut empty, mut zero, mut any_result) = (Vec::new(), Vec::new(), !from_script);
+    let mut empty = Vec::new();
+    let mut zero = Vec::new();
+    let mut any_result = !from_script;
     while let Some(found) = reader.next_cell_with_formula_metadata()? {
         match (found.formula, found.value) {
             (None, _) => {}

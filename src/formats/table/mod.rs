@@ -14,11 +14,16 @@ pub(crate) use delimited::rows;
 pub use excel::is_reading_workbook;
 pub(crate) use numeral::{DecimalMark, Figure, Numeral, narrow};
 
+pub(crate) use super::position::{cell_name, column_name};
+use super::{Cause, ReadError};
 use crate::source::encoding::decode;
 
 const MAX_ROWS: usize = 500_000;
 const MAX_CELLS: usize = 20_000_000;
 const MAX_UNPACKED_BYTES: u128 = 1 << 30;
+
+/// How much of a workbook's list of contents is read.
+const MAX_METADATA_BYTES: u64 = 1 << 24;
 
 type Archive<'b> = zip::ZipArchive<Cursor<&'b [u8]>>;
 
@@ -58,26 +63,26 @@ impl Cell {
     }
 
     /// Why the cell has no value, if its formula failed or never ran.
-    pub(crate) fn fault(&self) -> Option<String> {
-        let is_error = |text: &str| match text.strip_prefix('#') {
-            Some(name) => {
-                !name.contains(' ') && name.ends_with(['!', '?'])
-                    || ["N/A", "NV", "N/D", "N/B"]
-                        .iter()
-                        .any(|known| name.eq_ignore_ascii_case(known))
-                    || name.len() > 1 && name.bytes().all(|byte| byte == b'#')
-            }
-            None => text.strip_prefix("Err:").is_some_and(|code| code.parse::<u16>().is_ok()),
-        };
+    pub(crate) fn error(&self) -> Option<Cause> {
         match self {
-            Self::Text(text) if is_error(text) => Some(format!("holds the error value {text}")),
-            Self::Uncalculated => Some(
-                "holds a formula that was never calculated; recalculate the workbook and save it"
-                    .into(),
-            ),
+            Self::Text(text) if is_error_value(text) => Some(Cause::ErrorValue(text.to_string())),
+            Self::Uncalculated => Some(Cause::Uncalculated),
             _ => None,
         }
     }
+}
+
+/// Whether a text is what a spreadsheet shows for a failed formula, in any language.
+fn is_error_value(text: &str) -> bool {
+    let Some(name) = text.strip_prefix('#') else {
+        // LibreOffice numbers some of its errors: `Err:502`.
+        return text.strip_prefix("Err:").is_some_and(|code| code.parse::<u16>().is_ok());
+    };
+    let is_named_error = !name.contains(' ') && name.ends_with(['!', '?']);
+    let is_not_available =
+        ["N/A", "NV", "N/D", "N/B"].iter().any(|known| name.eq_ignore_ascii_case(known));
+    let is_too_narrow = name.len() > 1 && name.bytes().all(|byte| byte == b'#');
+    is_named_error || is_not_available || is_too_narrow
 }
 
 /// A row that holds something.
@@ -119,36 +124,42 @@ pub(crate) struct Sheet {
 }
 
 /// Every sheet of a file, or why it cannot be read.
-pub(crate) fn sheets(bytes: Vec<u8>) -> Result<Vec<Sheet>, String> {
-    let mut room = Room::default();
-    if bytes.starts_with(b"PK\x03\x04") {
-        let archive = Archive::new(Cursor::new(&bytes[..])).map_err(damaged)?;
-        if archive.decompressed_size().is_some_and(|size| size > MAX_UNPACKED_BYTES) {
-            return Err("it unpacks to more than 1 GiB, which is the limit".into());
-        }
-        if archive.index_for_name("content.xml").is_some() {
-            ods::read(archive, &mut room)
-        } else if archive.index_for_name("xl/workbook.bin").is_some() {
-            Err("it is a binary workbook (xlsb); save it as xlsx".into())
-        } else {
-            excel::guarded(|| excel::read_xlsx(&bytes, archive, &mut room))
-        }
-    } else if bytes.starts_with(b"\xD0\xCF\x11\xE0") {
-        excel::guarded(|| excel::read_xls(&bytes, &mut room))
+pub(crate) fn sheets(bytes: Vec<u8>) -> Result<Vec<Sheet>, ReadError> {
+    const ZIP_SIGNATURE: &[u8] = b"PK\x03\x04";
+    const COMPOUND_FILE_SIGNATURE: &[u8] = b"\xD0\xCF\x11\xE0";
+    let mut budget = SizeBudget::default();
+    if bytes.starts_with(ZIP_SIGNATURE) {
+        Ok(read_archive(&bytes, &mut budget)?)
+    } else if bytes.starts_with(COMPOUND_FILE_SIGNATURE) {
+        Ok(excel::guarded(|| excel::read_xls(&bytes, &mut budget))?)
     } else {
-        read_delimited(&decode(bytes)?.0, &mut room).map(|sheet| vec![sheet])
+        let (text, _) = decode(bytes).map_err(Cause::NotText)?;
+        Ok(vec![read_delimited(&text, &mut budget)?])
     }
 }
 
-fn read_delimited(text: &str, room: &mut Room) -> Result<Sheet, String> {
+fn read_archive(bytes: &[u8], budget: &mut SizeBudget) -> Result<Vec<Sheet>, Cause> {
+    let archive = Archive::new(Cursor::new(bytes)).map_err(damaged)?;
+    if archive.decompressed_size().is_some_and(|size| size > MAX_UNPACKED_BYTES) {
+        Err(Cause::ArchiveTooLarge)
+    } else if archive.index_for_name("content.xml").is_some() {
+        ods::read(archive, budget)
+    } else if archive.index_for_name("xl/workbook.bin").is_some() {
+        Err(Cause::BinaryWorkbook)
+    } else {
+        excel::guarded(|| excel::read_xlsx(bytes, archive, budget))
+    }
+}
+
+fn read_delimited(text: &str, budget: &mut SizeBudget) -> Result<Sheet, ReadError> {
     let start = text.trim_start().chars().take(9).collect::<String>().to_lowercase();
     if ["<?xml", "<html", "<!doctype", "<table"].iter().any(|tag| start.starts_with(tag)) {
-        return Err("it is a web page or XML; open it and save it as xlsx or CSV".into());
+        return Err(Cause::Markup.into());
     }
     let mut records = rows(text);
     let mut sheet = Sheet { separator: Some(records.separator), ..Sheet::default() };
     while let Some(record) = records.next().transpose()? {
-        room.take(1, records.width)?;
+        budget.spend(1, records.width)?;
         let mut cells = Vec::with_capacity(records.width);
         cells.extend(record.cells.iter().map(|text| Cell::from_text(text)));
         cells.resize(records.width, Cell::Empty);
@@ -157,52 +168,36 @@ fn read_delimited(text: &str, room: &mut Room) -> Result<Sheet, String> {
     Ok(sheet)
 }
 
-/// Counts what a file has taken, before the memory is.
+/// Counts the rows and cells of a file before they take memory, and refuses those past the limits.
 #[derive(Default)]
-struct Room {
+struct SizeBudget {
     rows: usize,
     cells: usize,
 }
 
-impl Room {
-    fn take(&mut self, rows: usize, cells: usize) -> Result<(), String> {
+impl SizeBudget {
+    fn spend(&mut self, rows: usize, cells: usize) -> Result<(), Cause> {
         self.rows = self.rows.saturating_add(rows);
         self.cells = self.cells.saturating_add(cells);
         if self.rows > MAX_ROWS {
-            Err("it has more than 500,000 rows, which is the limit".into())
+            Err(Cause::TooManyRows)
         } else if self.cells > MAX_CELLS {
-            Err("it has more than 20 million cells, which is the limit".into())
+            Err(Cause::TooManyCells)
         } else {
             Ok(())
         }
     }
 }
 
-fn damaged(cause: impl std::fmt::Display) -> String {
-    format!("it is damaged or not a workbook ({cause})")
+fn damaged(detail: impl std::fmt::Display) -> Cause {
+    Cause::Damaged(detail.to_string())
 }
-
-const LOCKED: &str = "it is protected by a password; save a copy without one";
 
 /// Without the spaces around it, also the invisible ones that come with text pasted from the web.
 fn trim(cell: &str) -> &str {
     cell.trim_matches(|c: char| {
         c.is_whitespace() || matches!(c, '\u{200B}'..='\u{200F}' | '\u{FEFF}' | '\u{1A}')
     })
-}
-
-/// `A` for column 0, `AA` for column 26.
-pub(crate) fn column_name(column: usize) -> String {
-    let letter = char::from(b'A' + (column % 26) as u8);
-    match column / 26 {
-        0 => letter.into(),
-        higher => format!("{}{letter}", column_name(higher - 1)),
-    }
-}
-
-/// `B7` for row 7 (from 1) and column 1 (from 0).
-pub(crate) fn cell_name(row: usize, column: usize) -> String {
-    format!("{}{row}", column_name(column))
 }
 
 #[cfg(test)]
@@ -217,7 +212,7 @@ mod tests {
 
     #[test]
     fn error_values_differ_from_text_with_a_hash() {
-        let broken = |text| Cell::from_text(text).fault().is_some();
+        let broken = |text| Cell::from_text(text).error().is_some();
         assert!(
             ["#VALUE!", "#DIV/0!", "#NAME?", "#N/A", "#WERT!", "####", "Err:502"].map(broken)
                 == [true; 7]
@@ -227,6 +222,7 @@ mod tests {
 
     #[test]
     fn too_many_rows_are_refused() {
-        assert!(sheets("a\n".repeat(MAX_ROWS + 1).into()).unwrap_err().contains("500,000 rows"));
+        let error = sheets("a\n".repeat(MAX_ROWS + 1).into()).unwrap_err();
+        assert_eq!(*error.cause, Cause::TooManyRows);
     }
 }

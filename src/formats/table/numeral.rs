@@ -54,7 +54,8 @@ impl Numeral {
             let figure = figure(digits, exponent, mark, other)?;
             Some(Figure { value: sign * figure.value, ..figure })
         };
-        let (with_point, with_comma) = (read('.', ','), read(',', '.'));
+        let with_point = read('.', ',');
+        let with_comma = read(',', '.');
         with_point.or(with_comma)?;
         Some(Self { with_point, with_comma, unit: unit.trim().into() })
     }
@@ -89,6 +90,8 @@ fn split_exponent(text: &str) -> (Option<i32>, &str) {
     }
 }
 
+/// Reads digits with `mark` before the decimals. `other`, a space or an apostrophe may stand between
+/// groups of three.
 fn figure(digits: &str, exponent: Option<i32>, mark: char, other: char) -> Option<Figure> {
     let (whole, decimals) = digits.split_once(mark).unwrap_or((digits, ""));
     let mut groups = whole.split([other, ' ', '\'']);

@@ -7,20 +7,23 @@ use quick_xml::XmlVersion;
 use quick_xml::escape::unescape;
 use quick_xml::events::{BytesStart, Event};
 
-use super::{Archive, Cell, LOCKED, MAX_UNPACKED_BYTES, Merge, Room, Row, Sheet, damaged};
+use super::MAX_METADATA_BYTES;
+use super::{Archive, Cell, MAX_UNPACKED_BYTES, Merge, Row, Sheet, SizeBudget, damaged};
+use crate::formats::Cause;
 
-pub(super) fn read(mut archive: Archive, room: &mut Room) -> Result<Vec<Sheet>, String> {
+pub(super) fn read(mut archive: Archive, budget: &mut SizeBudget) -> Result<Vec<Sheet>, Cause> {
     let mut manifest = String::new();
     if let Ok(entry) = archive.by_name("META-INF/manifest.xml")
-        && entry.take(1 << 24).read_to_string(&mut manifest).is_ok()
+        && entry.take(MAX_METADATA_BYTES).read_to_string(&mut manifest).is_ok()
         && manifest.contains("encryption-data")
     {
-        return Err(LOCKED.into());
+        return Err(Cause::Locked);
     }
     let content = archive.by_name("content.xml").map_err(damaged)?.take(MAX_UNPACKED_BYTES as u64);
     let mut xml = quick_xml::Reader::from_reader(BufReader::new(content));
     xml.config_mut().expand_empty_elements = true;
-    let (mut buffer, mut book) = (Vec::new(), Book::default());
+    let mut buffer = Vec::new();
+    let mut book = Book::default();
     loop {
         buffer.clear();
         match xml.read_event_into(&mut buffer).map_err(damaged)? {
@@ -32,7 +35,7 @@ pub(super) fn read(mut archive: Archive, room: &mut Room) -> Result<Vec<Sheet>, 
             Event::End(tag) if tag.name().as_ref() == "office:spreadsheet" => {
                 return Ok(book.sheets);
             }
-            Event::End(tag) => book.close(tag.name().as_ref(), room)?,
+            Event::End(tag) => book.close(tag.name().as_ref(), budget)?,
             Event::Text(text) if book.in_paragraph => book.text += &text.xml10_content(),
             Event::GeneralRef(name) if book.in_paragraph => {
                 book.text += &unescape(&format!("&{};", name.xml10_content())).map_err(damaged)?;
@@ -48,6 +51,7 @@ fn is_aside(tag: &str) -> bool {
         || tag.starts_with("draw:")
 }
 
+/// The sheets that are complete, and the sheet, row and cell that the XML has opened.
 #[derive(Default)]
 struct Book {
     sheets: Vec<Sheet>,
@@ -65,17 +69,17 @@ struct Book {
     in_paragraph: bool,
 }
 
-fn attribute(tag: &BytesStart, name: &str) -> Result<Option<String>, String> {
+fn attribute(tag: &BytesStart, name: &str) -> Result<Option<String>, Cause> {
     let Some(found) = tag.try_get_attribute(name).map_err(damaged)? else { return Ok(None) };
     Ok(Some(found.normalized_value(XmlVersion::Implicit1_0).map_err(damaged)?.into_owned()))
 }
 
-fn count(tag: &BytesStart, name: &str) -> Result<usize, String> {
+fn count(tag: &BytesStart, name: &str) -> Result<usize, Cause> {
     let count = attribute(tag, name)?.map_or(Ok(1), |text| text.parse::<u32>().map_err(damaged))?;
     Ok(count.max(1) as usize)
 }
 
-fn value(tag: &BytesStart) -> Result<Option<Cell>, String> {
+fn value(tag: &BytesStart) -> Result<Option<Cell>, Cause> {
     let text = |name| attribute(tag, name).map(Option::unwrap_or_default);
     let number = || text("office:value")?.parse().map_err(damaged);
     Ok(match &*text("office:value-type")? {
@@ -91,7 +95,7 @@ fn value(tag: &BytesStart) -> Result<Option<Cell>, String> {
 }
 
 impl Book {
-    fn open(&mut self, tag: &BytesStart) -> Result<(), String> {
+    fn open(&mut self, tag: &BytesStart) -> Result<(), Cause> {
         let text = |name| attribute(tag, name).map(Option::unwrap_or_default);
         match tag.name().as_ref() {
             "style:style" => self.style = text("style:name")?,
@@ -128,14 +132,14 @@ impl Book {
         Ok(())
     }
 
-    fn close(&mut self, tag: &str, room: &mut Room) -> Result<(), String> {
+    fn close(&mut self, tag: &str, budget: &mut SizeBudget) -> Result<(), Cause> {
         match tag {
             "text:p" => self.in_paragraph = false,
             "table:table-cell" | "table:covered-table-cell" => {
                 let cell = self.value.take().unwrap_or_else(|| Cell::from_text(&self.text));
                 let end = self.column + self.cell_repeats;
                 if !cell.is_empty() {
-                    room.take(0, end.saturating_sub(self.cells.len()))?;
+                    budget.spend(0, end.saturating_sub(self.cells.len()))?;
                     self.cells.resize(self.column, Cell::Empty);
                     self.cells.resize(end, cell);
                 }
@@ -144,7 +148,7 @@ impl Book {
             "table:table-row" => {
                 let numbers = self.rows_done + 1..=self.rows_done + self.row_repeats;
                 if !self.cells.is_empty() {
-                    room.take(
+                    budget.spend(
                         self.row_repeats,
                         self.row_repeats.saturating_sub(1) * self.cells.len(),
                     )?;

@@ -2,6 +2,11 @@
 
 use Operation::{Modify, Read, Write};
 
+use crate::formats::{Cause, LineProblem};
+
+/// The box keeps the result small, since one is made for every word of a trace.
+type Parsed<T> = Result<T, Box<LineProblem>>;
+
 const MAX_LENGTH: u64 = 1 << 30;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,9 +46,12 @@ pub(super) fn content(line: &[u8]) -> &[u8] {
 }
 
 impl Format {
-    pub(super) fn detect(line: &[u8]) -> Result<Self, String> {
+    /// Tells the format from the first line that is no comment.
+    pub(super) fn detect(line: &[u8]) -> Result<Self, Cause> {
         let mut words = Words(line);
-        let [first, second, third] = [(); 3].map(|()| words.next());
+        let first = words.next();
+        let second = words.next();
+        let third = words.next();
         let is_number = |word, radix| matches!(leading_number(word, radix), Some((_, [])));
         let is_word = |word: &[u8]| word.first().is_some_and(u8::is_ascii_alphabetic);
         if line.contains(&b':') && is_number(first, 10) {
@@ -61,8 +69,8 @@ impl Format {
         } else {
             let known =
                 [Self::DramSys, Self::Ramulator2, Self::Ramulator1, Self::DramSim3, Self::Lackey];
-            let known = known.map(Self::example).join(", ");
-            Err(format!("{} is in no known trace format: {known}", quote(line)))
+            let examples = known.map(Self::example).into();
+            Err(Cause::UnknownTraceFormat { line: line.into(), examples })
         }
     }
 
@@ -77,7 +85,7 @@ impl Format {
     }
 
     #[inline]
-    pub(super) fn parse(self, line: &[u8]) -> Result<Record, String> {
+    pub(super) fn parse(self, line: &[u8]) -> Parsed<Record> {
         let mut words = Words(line);
         let mut record = Record { operation: Read, address: 0, bytes: None, cycle: 0 };
         match self {
@@ -139,10 +147,9 @@ impl<'a> Words<'a> {
     #[inline]
     fn next(&mut self) -> &'a [u8] {
         self.skip_separators();
-        let word;
-        (word, self.0) = self
-            .0
-            .split_at(self.0.iter().position(|&byte| separates(byte)).unwrap_or(self.0.len()));
+        let length = self.0.iter().position(|&byte| separates(byte)).unwrap_or(self.0.len());
+        let (word, rest) = self.0.split_at(length);
+        self.0 = rest;
         word
     }
 
@@ -156,6 +163,7 @@ impl<'a> Words<'a> {
         self.0.iter().take_while(|&&byte| separates(byte)).any(|&byte| byte == mark)
     }
 
+    /// Passes over the data that DRAMSys may write behind an address.
     fn skip_data(&mut self) {
         if let [b'0', b'x' | b'X', digits @ ..] = self.0.trim_ascii_start()
             && digits.iter().all(u8::is_ascii_hexdigit)
@@ -165,7 +173,7 @@ impl<'a> Words<'a> {
     }
 
     #[inline]
-    fn number(&mut self, what: &str, radix: u64) -> Result<u64, String> {
+    fn number(&mut self, what: &'static str, radix: u64) -> Parsed<u64> {
         self.skip_separators();
         match leading_number(self.0, radix) {
             Some((value, rest)) if rest.first().is_none_or(|&byte| separates(byte)) => {
@@ -176,21 +184,20 @@ impl<'a> Words<'a> {
         }
     }
 
-    fn length(&mut self) -> Result<u64, String> {
+    fn length(&mut self) -> Parsed<u64> {
         match self.number("a length", 10)? {
             length @ 1..=MAX_LENGTH => Ok(length),
-            length => Err(format!("the length is {length}, but must be between 1 B and 1 GiB")),
+            length => Err(LineProblem::BadLength(length).into()),
         }
     }
 
     #[inline(always)]
-    fn operation(&mut self, known: &[(&str, Operation)]) -> Result<Operation, String> {
+    fn operation(&mut self, known: &[(&'static str, Operation)]) -> Parsed<Operation> {
         let word = self.next();
-        let found = known.iter().find(|(name, _)| word.eq_ignore_ascii_case(name.as_bytes()));
-        found.map(|&(_, operation)| operation).ok_or_else(|| {
-            let names: Vec<_> = known.iter().map(|&(name, _)| name).collect();
-            expected(&format!("an operation ({})", names.join(", ")), word)
-        })
+        match known.iter().find(|(name, _)| word.eq_ignore_ascii_case(name.as_bytes())) {
+            Some(&(_, operation)) => Ok(operation),
+            None => Err(unknown_operation(known, word)),
+        }
     }
 }
 
@@ -199,7 +206,8 @@ impl<'a> Words<'a> {
 fn leading_number(text: &[u8], radix: u64) -> Option<(u64, &[u8])> {
     // A table, because digits and letters mix unpredictably in an address.
     const DIGITS: [u8; 256] = {
-        let (mut table, mut byte) = ([u8::MAX; 256], 0);
+        let mut table = [u8::MAX; 256];
+        let mut byte = 0;
         while byte < 128u8 {
             if let Some(digit) = (byte as char).to_digit(16) {
                 table[byte as usize] = digit as u8;
@@ -212,26 +220,26 @@ fn leading_number(text: &[u8], radix: u64) -> Option<(u64, &[u8])> {
         [b'0', b'x' | b'X', digits @ ..] => (digits, 16),
         digits => (digits, radix),
     };
-    let (mut value, mut count) = (0u64, 0);
-    for digit in digits
-        .iter()
-        .map(|&byte| u64::from(DIGITS[usize::from(byte)]))
-        .take_while(|&digit| digit < radix)
-    {
-        (value, count) = (value.checked_mul(radix)?.checked_add(digit)?, count + 1);
+    let mut value = 0u64;
+    let mut count = 0;
+    for &byte in digits {
+        let digit = u64::from(DIGITS[usize::from(byte)]);
+        if digit >= radix {
+            break;
+        }
+        value = value.checked_mul(radix)?.checked_add(digit)?;
+        count += 1;
     }
     (count > 0).then(|| (value, &digits[count..]))
 }
 
 #[cold]
-fn expected(what: &str, found: &[u8]) -> String {
-    let found = if found.is_empty() { "the end of the line".into() } else { quote(found) };
-    format!("expected {what}, found {found}")
+fn expected(what: &'static str, found: &[u8]) -> Box<LineProblem> {
+    Box::new(LineProblem::Expected { what, found: found.into() })
 }
 
-/// Short, and safe to print whatever the file holds.
-fn quote(text: &[u8]) -> String {
-    let shown = &text[..text.len().min(40)];
-    let more = if shown.len() < text.len() { "…" } else { "" };
-    format!("`{}{more}`", String::from_utf8_lossy(shown).escape_debug())
+#[cold]
+fn unknown_operation(known: &[(&'static str, Operation)], found: &[u8]) -> Box<LineProblem> {
+    let known = known.iter().map(|&(name, _)| name).collect();
+    Box::new(LineProblem::UnknownOperation { known, found: found.into() })
 }

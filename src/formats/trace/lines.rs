@@ -8,10 +8,11 @@ use encoding_rs::{UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 
-use crate::source::encoding::Encoding;
+use crate::source::encoding::{DETECTION_BYTES, Encoding};
 
-/// Also the longest line.
+/// The size of the buffer, which is also the longest line.
 const BUFFER: usize = 1 << 18;
+const GZIP_SIGNATURE: [u8; 2] = [0x1F, 0x8B];
 
 pub(super) struct Lines {
     reader: Box<dyn Read>,
@@ -38,7 +39,7 @@ impl<R: Read> Read for Counted<R> {
 /// The first bytes of a stream, and the whole stream.
 fn peek(mut reader: impl Read + 'static) -> io::Result<(Vec<u8>, Box<dyn Read>)> {
     let mut head = Vec::new();
-    reader.by_ref().take(512).read_to_end(&mut head)?;
+    reader.by_ref().take(DETECTION_BYTES as u64).read_to_end(&mut head)?;
     Ok((head.clone(), Box::new(Cursor::new(head).chain(reader))))
 }
 
@@ -46,7 +47,7 @@ impl Lines {
     pub(super) fn new(file: impl Read + 'static, size: u64) -> io::Result<Self> {
         let consumed = Rc::default();
         let (mut head, mut reader) = peek(Counted(file, Rc::clone(&consumed)))?;
-        if head.starts_with(&[0x1F, 0x8B]) {
+        if head.starts_with(&GZIP_SIGNATURE) {
             (head, reader) = peek(MultiGzDecoder::new(reader))?;
         }
         match Encoding::detect(&head) {
@@ -75,7 +76,7 @@ impl Lines {
         })
     }
 
-    /// Of the latest line, from 1.
+    /// The number of the latest line, from 1.
     pub(super) fn number(&self) -> u64 {
         self.number
     }
@@ -94,10 +95,9 @@ impl Lines {
             if let Some(length) = memchr::memchr2(b'\n', b'\r', rest) {
                 self.start += length + 1;
                 let is_return = rest[length] == b'\r';
-                let second_half = std::mem::replace(&mut self.after_return, is_return)
-                    && length == 0
-                    && !is_return;
-                if !second_half {
+                let follows_return = std::mem::replace(&mut self.after_return, is_return);
+                let is_end_of_crlf = follows_return && length == 0 && !is_return;
+                if !is_end_of_crlf {
                     return Ok(Some(&self.buffer[start..start + length]));
                 }
             } else if self.refill()? == 0 {
@@ -110,7 +110,8 @@ impl Lines {
     #[cold]
     fn refill(&mut self) -> io::Result<usize> {
         self.buffer.copy_within(self.start..self.end, 0);
-        (self.start, self.end) = (0, self.end - self.start);
+        self.end -= self.start;
+        self.start = 0;
         if self.end == BUFFER {
             return Err(io::Error::other(format!("the line is longer than {} KiB", BUFFER >> 10)));
         }

@@ -13,7 +13,9 @@ use rustc_hash::FxHashMap;
 use format::{Format, Operation};
 use lines::Lines;
 
-/// In cycles of a clock that the file does not name.
+use super::{Cause, Position, ReadError};
+
+/// When a transaction happens, in cycles of a clock that the file does not name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Time {
     Unstated,
@@ -22,6 +24,7 @@ pub(crate) enum Time {
     After(u64),
 }
 
+/// One read or write of memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Transaction {
     pub(crate) write: bool,
@@ -32,6 +35,20 @@ pub(crate) struct Transaction {
     pub(crate) time: Time,
 }
 
+/// A line of a trace file, counted from 1.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct TraceLine {
+    pub(crate) file: String,
+    pub(crate) line: u64,
+}
+
+impl std::fmt::Display for TraceLine {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "{}, {}", self.file, Position::Line(self.line))
+    }
+}
+
+/// Gives the transactions of a trace one by one. It tells the format from the first line.
 pub(crate) struct Reader {
     name: String,
     lines: Lines,
@@ -40,28 +57,34 @@ pub(crate) struct Reader {
     /// DRAMSys tells delays from absolute cycles only by the extension.
     relative: bool,
     /// The write that follows the read of a modification.
-    then: Option<Transaction>,
+    pending_write: Option<Transaction>,
 }
 
 impl Reader {
     /// `path` gives the name, and the size that progress is measured against.
-    pub(crate) fn new(path: &Path, content: impl Read + 'static) -> Result<Self, String> {
+    pub(crate) fn new(path: &Path, content: impl Read + 'static) -> Result<Self, ReadError> {
         let name = path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned();
         let lines = Lines::new(content, path.metadata().map_or(u64::MAX, |file| file.len()))
-            .map_err(|error| format!("cannot read {name}: {error}"))?;
+            .map_err(|error| {
+                ReadError::from(Cause::Unreadable(error.to_string())).in_file(&name)
+            })?;
         let relative = name.to_lowercase().trim_end_matches(".gz").ends_with(".rstl");
-        Ok(Self { name, lines, format: None, relative, then: None })
+        Ok(Self { name, lines, format: None, relative, pending_write: None })
     }
 
     /// The next transaction. Errors name the file and the line; a file without any transaction is one.
     #[inline]
-    pub(crate) fn next(&mut self) -> Result<Option<Transaction>, String> {
-        if self.then.is_some() {
-            return Ok(self.then.take());
+    pub(crate) fn next(&mut self) -> Result<Option<Transaction>, ReadError> {
+        if self.pending_write.is_some() {
+            return Ok(self.pending_write.take());
         }
         match self.read() {
-            Ok(None) if self.format.is_none() => Err(format!("{} holds no requests", self.name)),
-            result => result.map_err(|error| self.locate(&error)),
+            Ok(None) if self.format.is_none() => {
+                Err(ReadError::from(Cause::NoRequests).in_file(&self.name))
+            }
+            result => result.map_err(|cause| {
+                ReadError::at(Position::Line(self.lines.number()), *cause).in_file(&self.name)
+            }),
         }
     }
 
@@ -75,15 +98,16 @@ impl Reader {
         self.lines.progress()
     }
 
-    /// Adds the place of the latest transaction to a message.
-    pub(crate) fn locate(&self, message: &str) -> String {
-        format!("{}, line {}: {message}", self.name, self.lines.number())
+    /// Where the latest transaction stands, for an error that the caller finds in it.
+    #[cold]
+    pub(crate) fn latest_line(&self) -> TraceLine {
+        TraceLine { file: self.name.clone(), line: self.lines.number() }
     }
 
     #[inline]
-    fn read(&mut self) -> Result<Option<Transaction>, String> {
+    fn read(&mut self) -> Result<Option<Transaction>, Box<Cause>> {
         while let Some(line) =
-            self.lines.next().map_err(|error| format!("cannot read it: {error}"))?
+            self.lines.next().map_err(|error| Cause::Unreadable(error.to_string()))?
         {
             let line = format::content(line);
             if line.is_empty() {
@@ -93,9 +117,10 @@ impl Reader {
                 Some(format) => format,
                 None => *self.format.insert(Format::detect(line)?),
             };
-            let record = format
-                .parse(line)
-                .map_err(|error| format!("{error}; lines here look like {}", format.example()))?;
+            let record = format.parse(line).map_err(|problem| Cause::BadLine {
+                problem: *problem,
+                example: format.example(),
+            })?;
             let time = match format {
                 Format::DramSys if self.relative => Time::After(record.cycle),
                 Format::DramSys | Format::DramSim3 => Time::At(record.cycle),
@@ -105,7 +130,7 @@ impl Reader {
             let transaction =
                 Transaction { write, address: record.address, bytes: record.bytes, time };
             if record.operation == Operation::Modify {
-                self.then = Some(Transaction { write: true, ..transaction });
+                self.pending_write = Some(Transaction { write: true, ..transaction });
             }
             return Ok(Some(transaction));
         }

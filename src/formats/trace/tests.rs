@@ -6,9 +6,10 @@ use rand::seq::IndexedRandom;
 
 use super::Time::{After, At, Unstated};
 use super::{Pages, Reader, Time, Transaction};
+use crate::formats::{Cause, LineProblem, Position, ReadError};
 use crate::math::random;
 
-fn read(name: &str, bytes: impl AsRef<[u8]>) -> Result<Vec<Transaction>, String> {
+fn read(name: &str, bytes: impl AsRef<[u8]>) -> Result<Vec<Transaction>, ReadError> {
     let mut reader = Reader::new(name.as_ref(), std::io::Cursor::new(bytes.as_ref().to_vec()))?;
     std::iter::from_fn(|| reader.next().transpose()).collect()
 }
@@ -78,28 +79,46 @@ fn every_format_is_read_however_it_was_saved() {
 fn lines_cross_the_buffer_whole() {
     let text: String = (0..100_000).map(|index| format!("LD {index}\r\n")).collect();
     assert!(read("a", &text).unwrap().iter().map(|transaction| transaction.address).eq(0..100_000));
-    assert!(read("a", text + "LD").unwrap_err().starts_with("a, line 100001:"));
+    assert_eq!(read("a", text + "LD").unwrap_err().position, Some(Position::Line(100_001)));
 }
 
 #[test]
-fn errors_name_the_line_and_the_cause() {
-    let cut = gzip("LD 1\n".repeat(1000).as_bytes());
-    for (bytes, message) in [
-        (&b"# nothing\n"[..], "a holds no requests"),
-        (b"hello world", "a, line 1: `hello world` is in no known trace format"),
-        (b"LD 1\r\n\r\nLOAD 2", "a, line 3: expected an operation (LD, ST), found `LOAD`"),
-        (b"LD 1a", "a, line 1: expected an address, found `1a`"),
-        (b"LD 0x10000000000000000", "a, line 1: expected an address"),
-        (b"LD 1 2", "a, line 1: expected the end of the line, found `2`"),
-        (b"0x1 READ 5\n0x2 READ", "a, line 2: expected a cycle, found the end of the line"),
-        (b"1: (0) read 0x0", "a, line 1: the length is 0"),
-        (b"1: read 0x0\nLD 0", "a, line 2: expected a cycle"),
-        (&[b'7'; 300_000], "longer than 256 KiB"),
-        (&cut[..cut.len() - 6], "cannot read"),
+fn a_bad_line_is_refused_with_its_number_and_its_problem() {
+    let expected = |what, found: &str| LineProblem::Expected { what, found: found.into() };
+    let load = LineProblem::UnknownOperation { known: vec!["LD", "ST"], found: "LOAD".into() };
+    for (text, line, expected) in [
+        ("LD 1\r\n\r\nLOAD 2", 3, load),
+        ("LD 1a", 1, expected("an address", "1a")),
+        ("LD 0x10000000000000000", 1, expected("an address", "0x10000000000000000")),
+        ("LD 1 2", 1, expected("the end of the line", "2")),
+        ("0x1 READ 5\n0x2 READ", 2, expected("a cycle", "")),
+        ("1: (0) read 0x0", 1, LineProblem::BadLength(0)),
+        ("1: read 0x0\nLD 0", 2, expected("a cycle", "LD")),
     ] {
-        let error = read("a", bytes).unwrap_err();
-        assert!(error.contains(message), "{error}");
+        let error = read("a", text).unwrap_err();
+        assert_eq!(error.position, Some(Position::Line(line)));
+        assert!(matches!(*error.cause, Cause::BadLine { problem, .. } if problem == expected));
     }
+}
+
+#[test]
+fn a_file_that_is_no_trace_is_refused() {
+    let cause = |bytes: &[u8]| *read("a", bytes).unwrap_err().cause;
+    assert_eq!(cause(b"# nothing\n"), Cause::NoRequests);
+    assert!(matches!(cause(b"hello world"), Cause::UnknownTraceFormat { .. }));
+    assert!(matches!(cause(&[b'7'; 300_000]), Cause::Unreadable(why) if why.contains("256 KiB")));
+    let packed = gzip("LD 1\n".repeat(1000).as_bytes());
+    assert!(matches!(cause(&packed[..packed.len() - 6]), Cause::Unreadable(_)));
+}
+
+#[test]
+fn a_message_has_the_file_the_line_and_the_cause() {
+    assert_eq!(read("a", "").unwrap_err().to_string(), "a holds no requests");
+    assert_eq!(
+        read("a", "LD 1\nLD").unwrap_err().to_string(),
+        "a, line 2: expected an address, found the end of the line; \
+         lines here look like `LD 0x1a2c0` (Ramulator 2)"
+    );
 }
 
 #[test]
@@ -117,6 +136,7 @@ fn damaged_traces_are_read_or_refused() {
         match read(name, &bytes) {
             Ok(transactions) => assert!(!transactions.is_empty()),
             Err(error) => {
+                let error = error.to_string();
                 assert!(error.starts_with(name) && !error.contains(char::is_control), "{error}")
             }
         }

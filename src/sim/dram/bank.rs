@@ -7,6 +7,10 @@ use super::device::Cycle;
 /// How many row hits may pass a bank's oldest access.
 const MAX_OVERTAKES: u32 = 16;
 
+/// The top of the counter of locality, and the count from which an adaptive policy keeps a row open.
+const MAX_LOCALITY: u8 = 3;
+const KEEP_OPEN_LOCALITY: u8 = 2;
+
 /// When a row closes. No policy closes one that a waiting access needs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum PagePolicy {
@@ -18,6 +22,7 @@ pub(crate) enum PagePolicy {
     Adaptive,
 }
 
+/// What an access is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Purpose {
     /// A whole request.
@@ -27,6 +32,7 @@ pub(super) enum Purpose {
     Parity,
 }
 
+/// An access that waits in the queue of its bank.
 #[derive(Clone, Copy)]
 pub(super) struct Queued {
     /// The rank among all accesses, in order of arrival.
@@ -39,6 +45,7 @@ pub(super) struct Queued {
     pub(super) purpose: Purpose,
 }
 
+/// The controller's view of one bank: the accesses that wait for it, and its open row.
 #[derive(Clone, Default)]
 pub(super) struct Bank {
     queue: VecDeque<Queued>,
@@ -58,8 +65,11 @@ impl Bank {
     pub(super) fn push(&mut self, access: Queued) -> bool {
         if access.purpose != Purpose::Parity {
             let same = std::mem::replace(&mut self.last_row, access.row) == access.row;
-            self.locality =
-                if same { (self.locality + 1).min(3) } else { self.locality.saturating_sub(1) };
+            self.locality = if same {
+                (self.locality + 1).min(MAX_LOCALITY)
+            } else {
+                self.locality.saturating_sub(1)
+            };
         }
         let next = self.next().is_none_or(|next| {
             self.open_row == Some(access.row)
@@ -110,7 +120,7 @@ impl Bank {
         let keep_open = match policy {
             PagePolicy::Open => true,
             PagePolicy::Closed => false,
-            PagePolicy::Adaptive => self.queue.is_empty() && self.locality >= 2,
+            PagePolicy::Adaptive => self.queue.is_empty() && self.locality >= KEEP_OPEN_LOCALITY,
         };
         if next_hit.is_none() && !keep_open {
             self.close();

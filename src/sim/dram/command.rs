@@ -4,10 +4,11 @@ use super::device::Cycle;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Command {
-    /// LPDDR5's ACT-1. `Activate` is then ACT-2.
-    Announce {
+    /// ACT-1, the first half of an activate in LPDDR5.
+    Act1 {
         bank: usize,
     },
+    /// Opens a row. In LPDDR5 this is ACT-2.
     Activate {
         bank: usize,
         row: u32,
@@ -41,8 +42,12 @@ impl Observer for () {}
 /// The banks in a mask, lowest first.
 pub(super) fn banks_in(mut mask: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
-        let bank = (mask != 0).then(|| mask.trailing_zeros() as usize);
-        mask &= mask.wrapping_sub(1);
-        bank
+        if mask == 0 {
+            return None;
+        }
+        let bank = mask.trailing_zeros() as usize;
+        // This clears the lowest bit that is set.
+        mask &= mask - 1;
+        Some(bank)
     })
 }

@@ -3,21 +3,23 @@
 use super::bank::{Bank, PagePolicy, Purpose, Queued};
 use super::command::{Command, Observer, banks_in};
 use super::device::Cycle;
-use super::layout::{Layout, Place};
+use super::error::{RunError, RunResult};
+use super::layout::{Layout, Location};
 use super::parity::{Lookup, ParityBuffer};
 use super::refresh::Refresher;
 use super::scheduler::{Choice, MAX_AGE, Scheduler};
 use super::statistics::Statistics;
-use super::timing::{Gate, Timeline};
+use super::timing::{Constraint, Timeline};
 use super::traffic::Traffic;
 use super::window::Window;
 use super::{Channel, Progress};
 
 /// Refreshes in a row with accesses waiting and none served, after which the run is given up.
-const MAX_BARREN_REFRESHES: u32 = 100_000;
+const MAX_REFRESHES_WITHOUT_ACCESS: u32 = 100_000;
 /// Accesses between two reports of progress.
 const PROGRESS_STEP: u64 = 1 << 14;
 
+/// A discrete-event simulation of the controller and its device. It never steps through idle cycles.
 pub(super) struct Controller<'a, T, O> {
     window: Window<T>,
     observer: &'a mut O,
@@ -29,10 +31,10 @@ pub(super) struct Controller<'a, T, O> {
     banks: Vec<Bank>,
     parity: Vec<ParityBuffer>,
     statistics: Statistics,
-    /// The scheduler's choice, kept over an arrival that changes no bid.
+    /// The scheduler's choice, kept over an arrival that changes no candidate.
     choice: Option<Choice>,
     queued: u64,
-    barren_refreshes: u32,
+    refreshes_without_access: u32,
 }
 
 impl<'a, T: Traffic, O: Observer> Controller<'a, T, O> {
@@ -41,7 +43,7 @@ impl<'a, T: Traffic, O: Observer> Controller<'a, T, O> {
         layout: Layout,
         traffic: T,
         observer: &'a mut O,
-    ) -> Result<Self, String> {
+    ) -> RunResult<Self> {
         let device = &channel.device;
         Ok(Self {
             window: Window::new(traffic, channel.outstanding)?,
@@ -56,11 +58,11 @@ impl<'a, T: Traffic, O: Observer> Controller<'a, T, O> {
             statistics: Statistics::default(),
             choice: None,
             queued: 0,
-            barren_refreshes: 0,
+            refreshes_without_access: 0,
         })
     }
 
-    pub(super) fn run(mut self, progress: Progress) -> Result<Statistics, String> {
+    pub(super) fn run(mut self, progress: Progress) -> RunResult<Statistics> {
         self.drain(progress)?;
         // The dirty parity that is left counts as accesses, but delays no request.
         for bank in 0..self.banks.len() {
@@ -72,9 +74,11 @@ impl<'a, T: Traffic, O: Observer> Controller<'a, T, O> {
         Ok(self.statistics)
     }
 
-    fn drain(&mut self, progress: Progress) -> Result<(), String> {
+    /// Runs until the traffic has ended and no access waits.
+    fn drain(&mut self, progress: Progress) -> RunResult<()> {
         while !(self.scheduler.is_idle() && self.window.is_exhausted()) {
-            let (arrival, due) = (self.window.next_arrival(), self.refresher.next_due());
+            let arrival = self.window.next_arrival();
+            let due = self.refresher.next_due();
             // What has already arrived comes before any command, so nothing needs choosing.
             if arrival <= self.timeline.now() {
                 self.accept(arrival, progress)?;
@@ -104,83 +108,83 @@ impl<'a, T: Traffic, O: Observer> Controller<'a, T, O> {
         Ok(())
     }
 
-    fn accept(&mut self, at: Cycle, progress: Progress) -> Result<(), String> {
+    /// Takes the next access in, with the reads and writes of parity that it causes.
+    fn accept(&mut self, at: Cycle, progress: Progress) -> RunResult<()> {
         self.timeline.advance(at);
         let access = self.window.accept()?;
         let place = self.layout.place(access.number);
-        let lookup = self
-            .layout
-            .parity_of(place)
-            .map(|parity| (parity, self.parity[place.bank].touch(parity, access.write)));
-        if let Some((parity, Lookup::Miss { .. })) = lookup {
+        let mut write_back = None;
+        if let Some(parity) = self.layout.parity_of(place)
+            && let Lookup::Miss { write_back: dirty } =
+                self.parity[place.bank].touch(parity, access.write)
+        {
             self.enqueue_parity(parity, false);
+            write_back = dirty;
         }
         let purpose = if access.parts > 1 { Purpose::Part } else { Purpose::Request };
         self.enqueue(place, access.write, purpose, access.request, at);
-        if let Some((_, Lookup::Miss { write_back: Some(dirty) })) = lookup {
+        if let Some(dirty) = write_back {
             self.enqueue_parity(dirty, true);
         }
-        if self.statistics.accepted(&access, at).is_multiple_of(PROGRESS_STEP) {
+        let accesses = self.statistics.accepted(&access, at);
+        if accesses.is_multiple_of(PROGRESS_STEP) {
             progress(self.window.progress());
+            // With its parity an access queues three at most, so the ages last until the next check.
             if self.queued > MAX_AGE - 4 * PROGRESS_STEP {
-                return Err(format!("the run has more than {MAX_AGE} accesses"));
+                return Err(RunError::TooManyAccesses { limit: MAX_AGE }.into());
             }
         }
         Ok(())
     }
 
-    fn enqueue_parity(&mut self, place: Place, write: bool) {
+    fn enqueue_parity(&mut self, place: Location, write: bool) {
         self.enqueue(place, write, Purpose::Parity, 0, 0);
     }
 
     #[inline]
     fn enqueue(
         &mut self,
-        place: Place,
+        place: Location,
         write: bool,
         purpose: Purpose,
         request: u64,
         accepted: Cycle,
     ) {
-        let Place { bank, row, column } = place;
+        let Location { bank, row, column } = place;
         self.queued += 1;
-        if self.banks[bank].push(Queued {
-            age: self.queued,
-            request,
-            accepted,
-            row,
-            column,
-            write,
-            purpose,
-        }) {
+        let access = Queued { age: self.queued, request, accepted, row, column, write, purpose };
+        let is_next = self.banks[bank].push(access);
+        if is_next {
             self.choice = None;
             self.scheduler.update(bank, &self.banks[bank], &self.timeline);
         }
     }
 
-    fn serve(&mut self, &Choice { at, bank, gate }: &Choice) {
+    /// Issues the command that the scheduler chose.
+    fn serve(&mut self, &Choice { at, bank, constraint }: &Choice) {
         let state = &mut self.banks[bank];
-        match gate {
-            Gate::ANNOUNCE => {
-                self.scheduler.announce(Some(bank));
-                self.issue(at, Command::Announce { bank });
+        match constraint {
+            Constraint::ACT1 => {
+                self.scheduler.issued_act1(bank);
+                self.issue(at, Command::Act1 { bank });
             }
-            Gate::ACTIVATE => {
-                self.scheduler.announce(None);
-                let row = state.next().expect("a bank bids only for a waiting access").row;
+            Constraint::ACTIVATE => {
+                self.scheduler.issued_activate();
+                let row = state.next().expect("only a waiting access gives a candidate").row;
                 state.open(row);
                 self.issue(at, Command::Activate { bank, row });
             }
-            Gate::PRECHARGE => {
+            Constraint::PRECHARGE => {
                 state.close();
                 self.issue(at, Command::Precharge { bank });
             }
             _ => {
                 let (access, hit) = state.serve(self.page_policy);
-                let (write, close) = (access.write, state.open_row.is_none());
+                let write = access.write;
+                let close = state.open_row.is_none();
                 self.issue(at, Command::Column { bank, column: access.column, write, close });
                 self.scheduler.served(write);
-                self.barren_refreshes = 0;
+                self.refreshes_without_access = 0;
                 let end = self.timeline.data_end(at, write);
                 if access.purpose != Purpose::Parity {
                     self.window.release(end);
@@ -193,7 +197,8 @@ impl<'a, T: Traffic, O: Observer> Controller<'a, T, O> {
         self.scheduler.update(bank, &self.banks[bank], &self.timeline);
     }
 
-    fn refresh(&mut self, at: Cycle, command: Command, arrival: Cycle) -> Result<(), String> {
+    /// Issues a refresh, or a precharge that must come before it. `arrival` is when the next access comes.
+    fn refresh(&mut self, at: Cycle, command: Command, arrival: Cycle) -> RunResult<()> {
         self.issue(at, command);
         let closed = match command {
             Command::Precharge { bank } => 1 << bank,
@@ -206,16 +211,13 @@ impl<'a, T: Traffic, O: Observer> Controller<'a, T, O> {
         if matches!(command, Command::RefreshBanks { .. } | Command::RefreshAll) {
             self.refresher.refreshed();
             if !self.scheduler.is_idle() {
-                self.barren_refreshes += 1;
+                self.refreshes_without_access += 1;
             } else if self.banks.iter().all(|bank| bank.open_row.is_none()) {
                 self.refresher.skip_idle_rounds(arrival);
             }
         }
-        if self.barren_refreshes > MAX_BARREN_REFRESHES {
-            return Err(
-                "the device's refresh leaves no time for an access; check its `refi` and `rfc`"
-                    .into(),
-            );
+        if self.refreshes_without_access > MAX_REFRESHES_WITHOUT_ACCESS {
+            return Err(RunError::StarvedByRefresh.into());
         }
         Ok(())
     }

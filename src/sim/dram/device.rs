@@ -15,6 +15,29 @@ pub(crate) const BUILT_IN: [(&str, &str); 2] = [
 pub(super) const MAX_BANKS: usize = 64;
 pub(super) const MAX_GROUPS: usize = 16;
 
+const MAX_ACCESS_BYTES: u32 = 4096;
+const MAX_ROW_BYTES: u32 = 1 << 16;
+/// In-line ECC takes an eighth of each row, which must be one access at least.
+const MIN_COLUMNS: u32 = 8;
+
+/// Why a text describes no device. A `field` is named as in the file.
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub(crate) enum DeviceError {
+    #[error("line {}, column {}: {}", .0.span.start.line, .0.span.start.col, .0.code)]
+    Syntax(Box<ron::error::SpannedError>),
+    #[error("`clock_mhz` must be between 1 and 1000000")]
+    Clock,
+    #[error("`{field}` is {value}, but must be a power of two up to {most}")]
+    NoPowerOfTwo { field: &'static str, value: u32, most: u32 },
+    #[error("it has {0} banks, and {MAX_BANKS} is the most")]
+    TooManyBanks(usize),
+    #[error("it needs at least one row, and a row at least {MIN_COLUMNS} accesses")]
+    TooSmall,
+    #[error("`{field}` is {value}, but must be at least {least}: {why}")]
+    TimingTooShort { field: &'static str, value: u16, least: i64, why: &'static str },
+}
+
+/// The geometry and the timings of a device, as its file gives them. Times are in clock cycles.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Device {
@@ -97,19 +120,17 @@ impl Device {
         Some(Self::from_ron(text).expect("built-in devices are valid"))
     }
 
-    pub(crate) fn from_ron(text: &str) -> Result<Self, String> {
+    pub(crate) fn from_ron(text: &str) -> Result<Self, DeviceError> {
         // RON ends a comment only at LF.
         let text = text.replace("\r\n", "\n").replace('\r', "\n");
-        let device: Self = ron::from_str(&text).map_err(|error| {
-            let start = error.span.start;
-            format!("line {}, column {}: {}", start.line, start.col, error.code)
-        })?;
+        let device: Self =
+            ron::from_str(&text).map_err(|error| DeviceError::Syntax(error.into()))?;
         device.check_geometry()?;
         device.check_timings()?;
         Ok(device)
     }
 
-    /// In Hz.
+    /// The frequency of the clock in Hz.
     pub(super) fn clock(&self) -> f64 {
         self.clock_mhz * 1e6
     }
@@ -118,47 +139,47 @@ impl Device {
         usize::from(self.bank_groups) * usize::from(self.banks_per_group)
     }
 
-    /// Accesses in a row.
+    /// The number of accesses in a row.
     pub(super) fn columns(&self) -> u32 {
         self.row_bytes / u32::from(self.access_bytes)
     }
 
-    fn check_geometry(&self) -> Result<(), String> {
+    fn check_geometry(&self) -> Result<(), DeviceError> {
         if !(1.0..=1e6).contains(&self.clock_mhz) {
-            return Err("`clock_mhz` must be between 1 and 1000000".into());
+            return Err(DeviceError::Clock);
         }
-        for (name, value, most) in [
+        for (field, value, most) in [
             ("bank_groups", self.bank_groups.into(), MAX_GROUPS as u32),
             ("banks_per_group", self.banks_per_group.into(), MAX_BANKS as u32),
-            ("access_bytes", self.access_bytes.into(), 4096),
-            ("row_bytes", self.row_bytes, 1 << 16),
+            ("access_bytes", self.access_bytes.into(), MAX_ACCESS_BYTES),
+            ("row_bytes", self.row_bytes, MAX_ROW_BYTES),
             ("per_bank_refresh.banks", self.per_bank_refresh.banks.into(), self.banks() as u32),
         ] {
             if !u32::is_power_of_two(value) || value > most {
-                return Err(format!(
-                    "`{name}` is {value}, but must be a power of two up to {most}"
-                ));
+                return Err(DeviceError::NoPowerOfTwo { field, value, most });
             }
         }
         if self.banks() > MAX_BANKS {
-            return Err(format!("it has {} banks, and {MAX_BANKS} is the most", self.banks()));
+            return Err(DeviceError::TooManyBanks(self.banks()));
         }
-        if self.rows == 0 || self.columns() < 8 {
-            return Err("it needs at least one row, and a row at least 8 accesses".into());
+        if self.rows == 0 || self.columns() < MIN_COLUMNS {
+            return Err(DeviceError::TooSmall);
         }
         Ok(())
     }
 
     /// Refuses timings under which two bursts would share the data bus or refresh would never end.
-    fn check_timings(&self) -> Result<(), String> {
-        let (t, length) = (&self.timing, &self.command_length);
-        let (all, per) = (&self.all_bank_refresh, &self.per_bank_refresh);
-        let n = i64::from;
-        let read_lag = n(t.rl) + n(t.dqsck) - n(t.wl);
+    fn check_timings(&self) -> Result<(), DeviceError> {
+        let timing = &self.timing;
+        let length = &self.command_length;
+        let all = &self.all_bank_refresh;
+        let per = &self.per_bank_refresh;
+        let signed = i64::from;
+        let read_lag = signed(timing.rl) + signed(timing.dqsck) - signed(timing.wl);
         let one = "a cycle";
         let bus = "what keeps two bursts apart on the data bus";
         let cycle = "`rfc` + `rc`";
-        for (name, value, least, why) in [
+        for (field, value, least, why) in [
             ("command_length.activate", length.activate, 1, one),
             ("command_length.column", length.column, 1, one),
             ("command_length.precharge", length.precharge, 1, one),
@@ -166,25 +187,25 @@ impl Device {
             (
                 "activate_gap",
                 self.activate_gap.unwrap_or(u16::MAX),
-                n(length.activate),
+                signed(length.activate),
                 "the length of ACT-1",
             ),
-            ("burst", t.burst, 1, one),
-            ("ccd", t.ccd, n(t.burst), bus),
-            ("ccd_same_group", t.ccd_same_group, n(t.ccd), "`ccd`"),
-            ("read_to_write", t.read_to_write, n(t.burst) + read_lag, bus),
-            ("write_to_read", t.write_to_read, n(t.burst) - read_lag, bus),
+            ("burst", timing.burst, 1, one),
+            ("ccd", timing.ccd, signed(timing.burst), bus),
+            ("ccd_same_group", timing.ccd_same_group, signed(timing.ccd), "`ccd`"),
+            ("read_to_write", timing.read_to_write, signed(timing.burst) + read_lag, bus),
+            ("write_to_read", timing.write_to_read, signed(timing.burst) - read_lag, bus),
             (
                 "write_to_read_same_group",
-                t.write_to_read_same_group,
-                n(t.write_to_read),
+                timing.write_to_read_same_group,
+                signed(timing.write_to_read),
                 "`write_to_read`",
             ),
-            ("all_bank_refresh.refi", all.refi, n(all.rfc) + n(t.rc).max(1), cycle),
-            ("per_bank_refresh.refi", per.refi, n(per.to_refresh).max(1), "`to_refresh`"),
+            ("all_bank_refresh.refi", all.refi, signed(all.rfc) + signed(timing.rc).max(1), cycle),
+            ("per_bank_refresh.refi", per.refi, signed(per.to_refresh).max(1), "`to_refresh`"),
         ] {
-            if n(value) < least {
-                return Err(format!("`{name}` is {value}, but must be at least {least}: {why}"));
+            if signed(value) < least {
+                return Err(DeviceError::TimingTooShort { field, value, least, why });
             }
         }
         Ok(())

@@ -4,7 +4,7 @@ use super::device::Device;
 
 /// One access in the device. Banks are numbered group by group.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Place {
+pub(super) struct Location {
     pub(super) bank: usize,
     pub(super) row: u32,
     pub(super) column: u16,
@@ -61,19 +61,19 @@ impl Layout {
         1.0 - f64::from(self.data_columns) / f64::from(self.columns)
     }
 
-    pub(super) fn place(&self, access: u64) -> Place {
+    pub(super) fn place(&self, access: u64) -> Location {
         let group = access & ((1 << self.group_bits) - 1);
         let bank = (access >> self.group_bits) & ((1 << self.bank_bits) - 1);
         let in_bank = access >> (self.group_bits + self.bank_bits);
-        Place {
+        Location {
             bank: ((group << self.bank_bits) | bank) as usize,
             row: (in_bank / u64::from(self.data_columns)) as u32,
             column: (in_bank % u64::from(self.data_columns)) as u16,
         }
     }
 
-    pub(super) fn parity_of(&self, data: Place) -> Option<Place> {
+    pub(super) fn parity_of(&self, data: Location) -> Option<Location> {
         let column = self.data_columns + u32::from(data.column) / self.ecc_span?;
-        Some(Place { column: column as u16, ..data })
+        Some(Location { column: column as u16, ..data })
     }
 }

@@ -1,9 +1,14 @@
 //! One LPDDR channel, command by command, with in-line ECC as in Steiner et al., *Split'n'Cover*.
+//!
+//! `traffic` or `replay` makes the accesses, and `window` lets them into the `controller`. There
+//! `layout` maps each to the queue of a `bank`. The `scheduler` picks the next command, `timing`
+//! says when the device allows it, and `statistics` counts the results.
 
 mod bank;
 mod command;
 mod controller;
 mod device;
+mod error;
 mod layout;
 mod parity;
 mod refresh;
@@ -27,6 +32,7 @@ pub(crate) use traffic::{Pattern, Synthetic};
 use crate::formats::trace::Reader;
 use command::Observer;
 use controller::Controller;
+use error::RunResult;
 use layout::Layout;
 use replay::{Pace, Replay};
 use traffic::Generated;
@@ -54,6 +60,7 @@ pub(crate) struct Channel {
     pub(crate) issue_rate: Option<f64>,
 }
 
+/// The requests that a channel serves.
 pub(crate) enum Workload {
     Synthetic(Synthetic),
     /// `clock` is that of the file's cycles in Hz, if it is not the device's.
@@ -65,11 +72,7 @@ pub(crate) enum Workload {
 
 impl Channel {
     /// Runs until the last request completes.
-    pub(crate) fn simulate(
-        &self,
-        workload: Workload,
-        progress: Progress,
-    ) -> Result<Report, String> {
+    pub(crate) fn simulate(&self, workload: Workload, progress: Progress) -> RunResult<Report> {
         self.observe(workload, progress, &mut ())
     }
 
@@ -78,7 +81,7 @@ impl Channel {
         workload: Workload,
         progress: Progress,
         observer: &mut impl Observer,
-    ) -> Result<Report, String> {
+    ) -> RunResult<Report> {
         let layout = Layout::new(&self.device, self.ecc_span);
         let cycles =
             |frequency: Option<f64>| frequency.map(|frequency| self.device.clock() / frequency);

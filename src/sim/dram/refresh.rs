@@ -2,7 +2,7 @@
 
 use super::command::{Command, banks_in};
 use super::device::{Cycle, Device};
-use super::timing::{Gate, Timeline};
+use super::timing::{Constraint, Timeline};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum RefreshPolicy {
@@ -67,7 +67,8 @@ impl Refresher {
 
     /// The next step towards refreshing the held banks, of which `open` have a row open.
     pub(super) fn command(&self, timeline: &Timeline, open: u64) -> (Cycle, Command) {
-        let precharge = |bank| timeline.earliest(Gate::PRECHARGE, timeline.bank(bank).precharge);
+        let precharge =
+            |bank| timeline.earliest(Constraint::PRECHARGE, timeline.bank(bank).precharge);
         match banks_in(self.held & open).min_by_key(|&bank| precharge(bank)) {
             Some(bank) if self.per_bank => (precharge(bank), Command::Precharge { bank }),
             Some(_) => {

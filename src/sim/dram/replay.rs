@@ -1,10 +1,11 @@
 //! A trace as traffic: each request becomes the accesses that it touches.
 
+use super::error::{Capacity, RequestError, RunError, RunResult};
 use super::layout::Layout;
 use super::traffic::{Access, Due, Traffic};
 use crate::formats::trace::{Pages, Reader, Time, Transaction};
 
-/// In cycles of the device's clock.
+/// How fast a trace is played, in cycles of the device's clock.
 #[derive(Clone, Copy)]
 pub(super) struct Pace {
     /// Between the requests of a trace without times.
@@ -16,21 +17,15 @@ pub(super) struct Pace {
 impl Pace {
     /// Refuses a setting that the trace would ignore.
     #[inline]
-    fn due(self, time: Time, first: bool) -> Result<Due, &'static str> {
-        match (time, self.period, self.tick) {
-            (Time::Unstated, period, None) => {
-                Ok(Due::After(period.filter(|_| !first).unwrap_or(0.0)))
-            }
-            (Time::At(cycle), None, tick) => Ok(Due::At(cycle as f64 * tick.unwrap_or(1.0))),
-            (Time::After(cycles), None, tick) => {
-                Ok(Due::After(cycles as f64 * tick.unwrap_or(1.0)))
-            }
-            (Time::Unstated, ..) => {
-                Err("this trace has no times, so `issue_rate` sets its pace, not `trace_clock`")
-            }
-            _ => Err(
-                "this trace has its own times, so `trace_clock` sets its pace, not `issue_rate`",
-            ),
+    fn due(self, time: Time, is_first: bool) -> Result<Due, RequestError> {
+        let tick = self.tick.unwrap_or(1.0);
+        match time {
+            Time::Unstated if self.tick.is_some() => Err(RequestError::ClockWithoutTimes),
+            Time::Unstated if is_first => Ok(Due::After(0.0)),
+            Time::Unstated => Ok(Due::After(self.period.unwrap_or(0.0))),
+            _ if self.period.is_some() => Err(RequestError::IssueRateWithTimes),
+            Time::At(cycle) => Ok(Due::At(cycle as f64 * tick)),
+            Time::After(cycles) => Ok(Due::After(cycles as f64 * tick)),
         }
     }
 }
@@ -57,14 +52,14 @@ impl Replay {
     fn begin(
         &mut self,
         Transaction { write, address, bytes, time }: Transaction,
-    ) -> Result<(), String> {
+    ) -> Result<(), RequestError> {
         let last = address.saturating_add(bytes.unwrap_or(1) - 1);
         if last >= self.layout.bytes() && !self.reader.is_virtual() {
             let address = address.max(self.layout.bytes());
-            return Err(format!("address {address:#x} is outside {}", self.capacity()));
+            return Err(RequestError::OutsideDevice(address, self.capacity()));
         }
-        let (number, due) =
-            (self.layout.access_of(address), self.pace.due(time, self.requests == 0)?);
+        let number = self.layout.access_of(address);
+        let due = self.pace.due(time, self.requests == 0)?;
         self.left = (self.layout.access_of(last) - number + 1) as u32;
         self.current = Access { number, write, due, request: self.requests, parts: self.left };
         self.requests += 1;
@@ -72,18 +67,22 @@ impl Replay {
     }
 
     #[cold]
-    fn capacity(&self) -> String {
-        let ecc = if self.layout.storage_overhead() > 0.0 { " with in-line ECC" } else { "" };
-        format!("the device, whose last address{ecc} is {:#x}", self.layout.bytes() - 1)
+    fn capacity(&self) -> Capacity {
+        Capacity {
+            last_address: self.layout.bytes() - 1,
+            inline_ecc: self.layout.storage_overhead() > 0.0,
+        }
     }
 }
 
 impl Traffic for Replay {
     #[inline]
-    fn next(&mut self) -> Result<Option<Access>, String> {
+    fn next(&mut self) -> RunResult<Option<Access>> {
         if self.left == 0 {
-            let Some(transaction) = self.reader.next()? else { return Ok(None) };
-            self.begin(transaction).map_err(|error| self.locate(&error))?;
+            let Some(transaction) = self.reader.next().map_err(RunError::Trace)? else {
+                return Ok(None);
+            };
+            self.begin(transaction).map_err(|error| self.locate(error))?;
         }
         let mut access = self.current;
         self.left -= 1;
@@ -93,10 +92,7 @@ impl Traffic for Replay {
             access.number =
                 self.layout.access_of(self.pages.physical(self.layout.address_of(access.number)));
             if access.number >= self.layout.accesses() {
-                return Err(self.locate(&format!(
-                    "the pages used so far no longer fit into {}",
-                    self.capacity()
-                )));
+                return Err(self.locate(RequestError::TooManyPages(self.capacity())));
             }
         }
         Ok(Some(access))
@@ -106,7 +102,8 @@ impl Traffic for Replay {
         self.reader.progress()
     }
 
-    fn locate(&self, message: &str) -> String {
-        self.reader.locate(message)
+    #[cold]
+    fn locate(&self, error: RequestError) -> Box<RunError> {
+        Box::new(RunError::TracedRequest(self.reader.latest_line(), error))
     }
 }

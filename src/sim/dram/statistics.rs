@@ -9,7 +9,7 @@ use super::device::{Cycle, Device};
 use super::layout::Layout;
 use super::traffic::Access;
 
-/// Bandwidths are in bit/s and latencies in seconds. The mean over no requests is 0.
+/// The results of a run. Bandwidths are in bit/s and latencies in seconds. A mean over no requests is 0.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Report {
     pub(crate) bandwidth: f64,
@@ -48,15 +48,16 @@ impl Histogram {
 
     /// The latency of the request that is `rank`th from the fastest, from 1.
     fn at_rank(&self, rank: u64) -> Cycle {
-        let mut counts = (0..)
-            .zip(&self.short)
-            .chain(self.long.iter().map(|(&latency, count)| (latency, count)));
+        let short = (0..).zip(&self.short);
+        let long = self.long.iter().map(|(&latency, count)| (latency, count));
         let mut seen = 0;
-        let found = counts.find(|&(_, count)| {
+        for (latency, count) in short.chain(long) {
             seen += count;
-            seen >= rank
-        });
-        found.map_or(0, |(latency, _)| latency)
+            if seen >= rank {
+                return latency;
+            }
+        }
+        0
     }
 }
 
@@ -67,7 +68,7 @@ pub(super) struct Statistics {
     accesses: u64,
     row_hits: u64,
     ecc_accesses: u64,
-    /// Of reads, and of writes.
+    /// The number of reads and of writes, and the sums of their latencies.
     requests: [u64; 2],
     latency_sums: [u128; 2],
     latencies: Histogram,
@@ -111,16 +112,20 @@ impl Statistics {
         let (accepted, left) =
             self.unfinished.get_mut(&request).expect("a part follows its request");
         *left -= 1;
-        let done = (*left == 0).then_some(*accepted)?;
+        if *left > 0 {
+            return None;
+        }
+        let accepted = *accepted;
         self.unfinished.remove(&request);
-        Some(done)
+        Some(accepted)
     }
 
     pub(super) fn report(&self, device: &Device, layout: &Layout) -> Report {
         let clock = device.clock();
         let bits = 8.0 * f64::from(device.access_bytes);
         let mean = |sum: u128, count: u64| sum as f64 / count.max(1) as f64 / clock;
-        let ([reads, writes], [read_sum, write_sum]) = (self.requests, self.latency_sums);
+        let [reads, writes] = self.requests;
+        let [read_sum, write_sum] = self.latency_sums;
         let requests = reads + writes;
         let cycles = self.last_completed - self.first_accepted.unwrap_or(0);
         Report {

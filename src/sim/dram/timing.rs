@@ -5,30 +5,34 @@ use std::ops::{Index, IndexMut};
 use super::command::{Command, banks_in};
 use super::device::{Cycle, Device, MAX_BANKS, MAX_GROUPS};
 
-/// A limit that commands of several banks share, as an index into one table, so that the scheduler
-/// compares all kinds of command without a branch.
+/// A timing constraint that the commands of several banks share. It is an index into one table, so
+/// that the scheduler compares all kinds of command without a branch.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Gate(u8);
+pub(super) struct Constraint(u8);
 
-impl Gate {
+impl Constraint {
     pub(super) const ACTIVATE: Self = Self(0);
     pub(super) const PRECHARGE: Self = Self(1);
-    pub(super) const ANNOUNCE: Self = Self(2);
+    pub(super) const ACT1: Self = Self(2);
+    /// Reads have a constraint for each bank group, from this index on. Those of writes follow.
     const READS: usize = 3;
     const WRITES: usize = Self::READS + MAX_GROUPS;
 }
 
-impl Index<Gate> for [Cycle; 256] {
+/// The earliest cycle under each constraint. With a slot for every `u8`, indexing needs no check.
+type ConstraintTable = [Cycle; 256];
+
+impl Index<Constraint> for ConstraintTable {
     type Output = Cycle;
 
-    fn index(&self, gate: Gate) -> &Cycle {
-        &self[usize::from(gate.0)]
+    fn index(&self, constraint: Constraint) -> &Cycle {
+        &self[usize::from(constraint.0)]
     }
 }
 
-impl IndexMut<Gate> for [Cycle; 256] {
-    fn index_mut(&mut self, gate: Gate) -> &mut Cycle {
-        &mut self[usize::from(gate.0)]
+impl IndexMut<Constraint> for ConstraintTable {
+    fn index_mut(&mut self, constraint: Constraint) -> &mut Cycle {
+        &mut self[usize::from(constraint.0)]
     }
 }
 
@@ -40,11 +44,12 @@ pub(super) struct BankLimits {
     pub(super) precharge: Cycle,
 }
 
+/// The state of the device's timing rules: the earliest cycle at which each command may come next.
 pub(super) struct Timeline {
     device: Device,
     /// The first cycle in which the command bus is free and every earlier event is known.
     now: Cycle,
-    gates: [Cycle; 256],
+    constraints: ConstraintTable,
     banks: [BankLimits; MAX_BANKS],
     /// When each of the last four activates leaves the FAW window, oldest first.
     window: [Cycle; 4],
@@ -54,6 +59,7 @@ pub(super) struct Timeline {
     activate_deadline: Cycle,
 }
 
+/// Moves a limit to `by` cycles after `at`, unless it is later already.
 fn delay(limit: &mut Cycle, at: Cycle, by: u16) {
     *limit = (*limit).max(at + Cycle::from(by));
 }
@@ -63,7 +69,7 @@ impl Timeline {
         Self {
             device: device.clone(),
             now: 0,
-            gates: [0; 256],
+            constraints: [0; 256],
             banks: [BankLimits::default(); MAX_BANKS],
             window: [0; 4],
             row_command: 0,
@@ -84,20 +90,20 @@ impl Timeline {
         &self.banks[bank % MAX_BANKS]
     }
 
-    /// The earliest cycle for a command behind `gate` that its own bank allows from `ready` on.
-    pub(super) fn earliest(&self, gate: Gate, ready: Cycle) -> Cycle {
-        self.gates[gate].max(ready).max(self.now)
+    /// The earliest cycle for a command under `constraint` that its own bank allows from `ready` on.
+    pub(super) fn earliest(&self, constraint: Constraint, ready: Cycle) -> Cycle {
+        self.constraints[constraint].max(ready).max(self.now)
     }
 
     /// The first command for a closed bank, and from when the bank allows it. An ACT-1 comes no
     /// sooner than its ACT-2 could follow.
-    pub(super) fn opening(&self, bank: usize) -> (Gate, Cycle) {
+    pub(super) fn opening(&self, bank: usize) -> (Constraint, Cycle) {
         let ready = self.bank(bank).activate;
         match self.device.activate_gap {
             Some(_) => {
-                (Gate::ANNOUNCE, ready.saturating_sub(self.device.command_length.activate.into()))
+                (Constraint::ACT1, ready.saturating_sub(self.device.command_length.activate.into()))
             }
-            None => (Gate::ACTIVATE, ready),
+            None => (Constraint::ACTIVATE, ready),
         }
     }
 
@@ -107,8 +113,9 @@ impl Timeline {
         self.now + Cycle::from(length.column.max(length.precharge)) > self.activate_deadline
     }
 
-    pub(super) fn column_gate(&self, bank: usize, write: bool) -> Gate {
-        Gate((if write { Gate::WRITES } else { Gate::READS } + self.group(bank)) as u8)
+    pub(super) fn column_constraint(&self, bank: usize, write: bool) -> Constraint {
+        let first = if write { Constraint::WRITES } else { Constraint::READS };
+        Constraint((first + self.group(bank)) as u8)
     }
 
     /// The earliest refresh of closed banks.
@@ -120,25 +127,33 @@ impl Timeline {
 
     /// The cycle after the last one of the burst of a column command.
     pub(super) fn data_end(&self, at: Cycle, write: bool) -> Cycle {
-        let t = &self.device.timing;
-        let latency = if write { t.wl.into() } else { Cycle::from(t.rl) + Cycle::from(t.dqsck) };
-        at + Cycle::from(self.device.command_length.column - 1) + latency + Cycle::from(t.burst)
+        let timing = &self.device.timing;
+        let latency = if write {
+            timing.wl.into()
+        } else {
+            Cycle::from(timing.rl) + Cycle::from(timing.dqsck)
+        };
+        at + Cycle::from(self.device.command_length.column - 1)
+            + latency
+            + Cycle::from(timing.burst)
     }
 
+    /// Applies the timings that a command sets for those after it.
     #[inline(always)]
     pub(super) fn issue(&mut self, at: Cycle, command: Command) {
-        let (t, length) = (&self.device.timing, self.device.command_length);
+        let timing = &self.device.timing;
+        let length = self.device.command_length;
         let all = self.device.banks();
         let length = match command {
-            Command::Announce { .. } => {
+            Command::Act1 { .. } => {
                 self.activate_deadline = at + Cycle::from(self.device.activate_gap.unwrap_or(0));
                 length.activate
             }
             Command::Activate { bank, .. } => {
                 let limits = &mut self.banks[bank];
-                delay(&mut limits.activate, at, t.rc);
-                delay(&mut limits.column, at, t.rcd);
-                delay(&mut limits.precharge, at, t.ras);
+                delay(&mut limits.activate, at, timing.rc);
+                delay(&mut limits.column, at, timing.rcd);
+                delay(&mut limits.precharge, at, timing.ras);
                 self.count_activate(at);
                 length.activate
             }
@@ -147,21 +162,22 @@ impl Timeline {
                 length.column
             }
             Command::Precharge { bank } => {
-                delay(&mut self.banks[bank].activate, at, t.rp);
-                delay(&mut self.gates[Gate::PRECHARGE], at, t.ppd);
+                delay(&mut self.banks[bank].activate, at, timing.rp);
+                delay(&mut self.constraints[Constraint::PRECHARGE], at, timing.ppd);
                 length.precharge
             }
             Command::PrechargeAll => {
-                self.banks[..all]
-                    .iter_mut()
-                    .for_each(|bank| delay(&mut bank.activate, at, t.rp_all));
-                delay(&mut self.gates[Gate::PRECHARGE], at, t.ppd);
+                for bank in &mut self.banks[..all] {
+                    delay(&mut bank.activate, at, timing.rp_all);
+                }
+                delay(&mut self.constraints[Constraint::PRECHARGE], at, timing.ppd);
                 length.precharge
             }
             Command::RefreshBanks { banks } => {
                 let refresh = self.device.per_bank_refresh;
-                banks_in(banks)
-                    .for_each(|bank| delay(&mut self.banks[bank].activate, at, refresh.rfc));
+                for bank in banks_in(banks) {
+                    delay(&mut self.banks[bank].activate, at, refresh.rfc);
+                }
                 delay(&mut self.refresh, at, refresh.to_refresh);
                 self.delay_activates(at + Cycle::from(refresh.to_activate));
                 if refresh.counts_as_activate {
@@ -171,7 +187,9 @@ impl Timeline {
             }
             Command::RefreshAll => {
                 let rfc = self.device.all_bank_refresh.rfc;
-                self.banks[..all].iter_mut().for_each(|bank| delay(&mut bank.activate, at, rfc));
+                for bank in &mut self.banks[..all] {
+                    delay(&mut bank.activate, at, rfc);
+                }
                 length.refresh
             }
         };
@@ -182,43 +200,41 @@ impl Timeline {
         bank >> self.device.banks_per_group.trailing_zeros()
     }
 
+    /// Applies RRD, and FAW, which allows four activates in one window.
     fn count_activate(&mut self, at: Cycle) {
-        let t = &self.device.timing;
+        let timing = &self.device.timing;
         let [_, a, b, c] = self.window;
-        self.window = [a, b, c, at + Cycle::from(t.faw)];
-        self.row_command = a.max(at + Cycle::from(t.rrd));
+        self.window = [a, b, c, at + Cycle::from(timing.faw)];
+        self.row_command = a.max(at + Cycle::from(timing.rrd));
         self.delay_activates(self.row_command);
     }
 
     fn delay_activates(&mut self, until: Cycle) {
-        self.gates[Gate::ACTIVATE] = self.gates[Gate::ACTIVATE].max(until);
-        self.gates[Gate::ANNOUNCE] =
-            self.gates[Gate::ACTIVATE].saturating_sub(self.device.command_length.activate.into());
+        self.constraints[Constraint::ACTIVATE] = self.constraints[Constraint::ACTIVATE].max(until);
+        self.constraints[Constraint::ACT1] = self.constraints[Constraint::ACTIVATE]
+            .saturating_sub(self.device.command_length.activate.into());
     }
 
     fn column(&mut self, at: Cycle, bank: usize, write: bool, close: bool) {
-        let (t, own) = (&self.device.timing, self.group(bank));
-        let (to_read, to_own_read, to_write, to_own_write, to_precharge) = if write {
-            (
-                t.write_to_read,
-                t.write_to_read_same_group,
-                t.ccd,
-                t.ccd_same_group,
-                t.write_to_precharge,
-            )
-        } else {
-            (t.ccd, t.ccd_same_group, t.read_to_write, t.ccd_same_group, t.read_to_precharge)
-        };
+        let timing = &self.device.timing;
+        let own = self.group(bank);
+        // The distances to the next command in any bank group, and in this command's own.
+        let to_read = if write { timing.write_to_read } else { timing.ccd };
+        let to_write = if write { timing.ccd } else { timing.read_to_write };
+        let to_own_read =
+            if write { timing.write_to_read_same_group } else { timing.ccd_same_group };
+        let to_own_write = timing.ccd_same_group;
+        let to_precharge = if write { timing.write_to_precharge } else { timing.read_to_precharge };
         for group in 0..usize::from(self.device.bank_groups).min(MAX_GROUPS) {
-            delay(&mut self.gates[Gate::READS + group], at, to_read);
-            delay(&mut self.gates[Gate::WRITES + group], at, to_write);
+            delay(&mut self.constraints[Constraint::READS + group], at, to_read);
+            delay(&mut self.constraints[Constraint::WRITES + group], at, to_write);
         }
-        delay(&mut self.gates[Gate::READS + own], at, to_own_read);
-        delay(&mut self.gates[Gate::WRITES + own], at, to_own_write);
+        delay(&mut self.constraints[Constraint::READS + own], at, to_own_read);
+        delay(&mut self.constraints[Constraint::WRITES + own], at, to_own_write);
         let limits = &mut self.banks[bank];
         delay(&mut limits.precharge, at, to_precharge);
         if close {
-            delay(&mut limits.activate, limits.precharge, t.rp);
+            delay(&mut limits.activate, limits.precharge, timing.rp);
         }
     }
 }

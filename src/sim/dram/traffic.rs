@@ -2,6 +2,7 @@
 
 use rand::RngExt;
 
+use super::error::{RequestError, RunError, RunResult};
 use crate::math::random::{self, Generator};
 
 /// When an access wants to enter the controller, in cycles of the device's clock.
@@ -12,6 +13,7 @@ pub(super) enum Due {
     After(f64),
 }
 
+/// One burst of user data, to be read or written.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Access {
     /// The user's address, counted in accesses.
@@ -23,15 +25,16 @@ pub(super) struct Access {
     pub(super) parts: u32,
 }
 
+/// A source of accesses, in the order in which they are due.
 pub(super) trait Traffic {
-    fn next(&mut self) -> Result<Option<Access>, String>;
+    fn next(&mut self) -> RunResult<Option<Access>>;
 
     /// The share that has been handed out.
     fn progress(&self) -> f64;
 
-    /// Adds the place of the latest access to a message.
-    fn locate(&self, message: &str) -> String {
-        message.into()
+    /// The error for the latest request, with its place if it has one.
+    fn locate(&self, error: RequestError) -> Box<RunError> {
+        Box::new(RunError::GeneratedRequest(error))
     }
 }
 
@@ -62,14 +65,15 @@ pub(super) struct Generated {
 impl Generated {
     /// Requests of one access each, `period` cycles apart, over a memory of `accesses`.
     pub(super) fn new(settings: Synthetic, accesses: u64, period: f64) -> Self {
-        let [addresses, operations] = [0, 1].map(|index| random::stream(settings.seed, index));
+        let addresses = random::stream(settings.seed, 0);
+        let operations = random::stream(settings.seed, 1);
         Self { settings, accesses, period, made: 0, addresses, operations }
     }
 }
 
 impl Traffic for Generated {
     #[inline]
-    fn next(&mut self) -> Result<Option<Access>, String> {
+    fn next(&mut self) -> RunResult<Option<Access>> {
         let Synthetic { pattern, requests, read_share, .. } = self.settings;
         let request = self.made;
         if request == requests {

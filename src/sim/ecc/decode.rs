@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Code;
+use super::LinearCode;
 
-/// Counts of error patterns.
+/// How many of the error patterns of one weight end in each way.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Outcomes {
+pub(crate) struct DecoderCounts {
     pub(crate) corrected: u64,
     /// The syndrome points at no one bit.
     pub(crate) detected: u64,
@@ -16,15 +16,15 @@ pub(crate) struct Outcomes {
     pub(crate) undetected: u64,
 }
 
-impl Outcomes {
+impl DecoderCounts {
     pub(crate) fn total(self) -> u64 {
         self.corrected + self.detected + self.miscorrected + self.undetected
     }
 }
 
-impl Code {
+impl LinearCode {
     /// The outcomes of all single, double and triple errors.
-    pub(crate) fn outcomes(&self) -> [Outcomes; 3] {
+    pub(crate) fn outcomes(&self) -> [DecoderCounts; 3] {
         let columns = &self.columns;
         let n = columns.len() as u64;
         let singles = tally(columns.iter().copied());
@@ -42,13 +42,14 @@ impl Code {
             let located = columns.iter().filter(|&&column| column != 0 && single(column) == 1);
             let miscorrected = located.map(|&column| patterns(column)).sum();
             let undetected = patterns(0);
-            Outcomes {
+            DecoderCounts {
                 corrected: 0,
                 detected: total - miscorrected - undetected,
                 miscorrected,
                 undetected,
             }
         };
+        // Where the syndrome of a single error points at one bit, that is the right one.
         let mut one = classify(n, &single);
         one.corrected = std::mem::take(&mut one.miscorrected);
         let pairs = n * (n - 1) / 2;

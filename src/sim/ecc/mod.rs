@@ -6,22 +6,22 @@ mod matrix;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use construct::Construction;
-pub(crate) use decode::Outcomes;
+pub(crate) use construct::{Construction, SizeError};
+pub(crate) use decode::DecoderCounts;
 
 /// A syndrome is one machine word.
 const MAX_CHECK_BITS: usize = 64;
 /// Counting takes time and memory in the square of the word length.
 const MAX_DATA_BITS: usize = 4096;
 
-/// A parity-check matrix.
+/// A binary linear code, given by its parity-check matrix.
 #[derive(Debug)]
-pub(crate) struct Code {
+pub(crate) struct LinearCode {
     /// The syndrome of each bit of the word.
     columns: Vec<u64>,
 }
 
-impl Code {
+impl LinearCode {
     /// The length of a word, data and check bits together.
     pub(crate) fn bits(&self) -> usize {
         self.columns.len()
@@ -31,6 +31,7 @@ impl Code {
     pub(crate) fn data_bits(&self) -> usize {
         let mut basis: Vec<u64> = Vec::new();
         for &column in &self.columns {
+            // Gaussian elimination over GF(2): each vector of the basis clears its own top bit.
             let rest = basis.iter().fold(column, |rest, &vector| rest.min(rest ^ vector));
             if rest != 0 {
                 basis.push(rest);

@@ -1,11 +1,12 @@
 use proptest::prelude::*;
 
 use super::Construction::{Hamming, Hsiao, Sec};
+use super::matrix::MatrixError;
 use super::*;
 
 /// Runs each pattern of `flips` bits through a decoder, one by one.
-fn decode_each(columns: &[u64], flips: u32) -> Outcomes {
-    let mut counts = Outcomes::default();
+fn decode_each(columns: &[u64], flips: u32) -> DecoderCounts {
+    let mut counts = DecoderCounts::default();
     for error in (0..1_u32 << columns.len()).filter(|error| error.count_ones() == flips) {
         let bits = || 0..columns.len();
         let syndrome =
@@ -26,7 +27,7 @@ proptest! {
 
     #[test]
     fn any_text_is_a_code_or_an_error(text in "([01]{4}[ ,#/x\u{e9}]?[01]\r?\n){0,5}") {
-        if let Ok(code) = Code::parse(&text) {
+        if let Ok(code) = LinearCode::parse(&text) {
             let [single, ..] = code.outcomes();
             prop_assert_eq!(single.total(), code.bits() as u64);
         }
@@ -35,7 +36,7 @@ proptest! {
     #[test]
     fn counts_agree_with_a_decoder(columns in prop::collection::vec(0..32_u64, 3..12)) {
         let expected = [1, 2, 3].map(|flips| decode_each(&columns, flips));
-        prop_assert_eq!(Code { columns }.outcomes(), expected);
+        prop_assert_eq!(LinearCode { columns }.outcomes(), expected);
     }
 }
 
@@ -79,23 +80,23 @@ fn reads_a_matrix_in_any_layout() {
         "1010101\n0110011\n0001111",
         "# H\r\n1,0,1,0,1,0,1\r\n0 1 1 0 | 0 1 1\r\n\r\n[0001111] // last\r\n",
     ] {
-        assert_eq!(Code::parse(text).unwrap().columns, [1, 2, 3, 4, 5, 6, 7]);
+        assert_eq!(LinearCode::parse(text).unwrap().columns, [1, 2, 3, 4, 5, 6, 7]);
     }
 }
 
 #[test]
 fn names_what_is_wrong() {
-    for (result, expected) in [
-        (Code::parse("1011\n012"), "line 2 has `2`"),
-        (Code::parse("1011\n\n011"), "line 3 has 3 digits"),
-        (Code::parse("# empty"), "no rows"),
-        (Code::parse("100\n010\n001\n111"), "4 rows and 3 columns"),
-        (Code::parse(&"1011\n".repeat(65)), "more than 64 rows"),
-        (Code::parse(&"1".repeat(5000)), "more than 4096 data bits"),
-        (Hsiao.code(0, None), "1 to 4096 data bits"),
-        (Hsiao.code(64, Some(7)), "8 to 64 check bits"),
+    for (text, expected) in [
+        ("1011\n012", MatrixError::NotBinary { line: 2, found: '2' }),
+        ("1011\n\n011", MatrixError::UnevenRows { line: 3, found: 3, first: 4 }),
+        ("# empty", MatrixError::Empty),
+        ("100\n010\n001\n111", MatrixError::TooFewColumns { rows: 4, columns: 3 }),
+        (&"1011\n".repeat(65), MatrixError::TooManyRows),
+        (&"1".repeat(5000), MatrixError::TooManyDataBits),
     ] {
-        let message = result.unwrap_err();
-        assert!(message.contains(expected), "{message}");
+        assert_eq!(LinearCode::parse(text).unwrap_err(), expected);
     }
+    assert_eq!(Hsiao.code(0, None).unwrap_err(), SizeError::DataBits(0));
+    let expected = SizeError::CheckBits { data_bits: 64, allowed: 8..=64, given: 7 };
+    assert_eq!(Hsiao.code(64, Some(7)).unwrap_err(), expected);
 }

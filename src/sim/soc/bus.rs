@@ -31,9 +31,13 @@ pub(crate) trait Port {
     fn store<const SIZE: u8>(&mut self, address: u32, value: u32) -> Result<(), Trap>;
 }
 
+/// The memory as a core sees it. It notes which pages of RAM are written, so that a checkpoint saves
+/// and restores only those.
 pub(crate) struct Bus<'a> {
     program: &'a Program,
+    /// The address of the first byte of RAM.
     base: u32,
+    /// How many bytes at the start of RAM are code.
     code_size: u32,
     pub(crate) ram: Vec<u8>,
     is_dirty: Vec<bool>,
@@ -45,19 +49,23 @@ impl<'a> Bus<'a> {
     pub(crate) fn new(program: &'a Program) -> Self {
         let size = program.ram_size as usize;
         let is_dirty = vec![false; size.div_ceil(PAGE)];
-        let (base, code_size) = (program.ram_base, program.ram_code.len() as u32);
+        let base = program.ram_base;
+        let code_size = program.ram_code.len() as u32;
         let mut bus =
             Self { program, base, code_size, ram: vec![0; size], is_dirty, dirty: Vec::new() };
         bus.load_data();
         bus
     }
 
+    /// Copies the program's writable segments into RAM.
     pub(crate) fn load_data(&mut self) {
         for segment in &self.program.data {
             let start = (segment.address - self.base) as usize;
             let end = start + segment.bytes.len();
             self.ram[start..end].copy_from_slice(&segment.bytes);
-            (start / PAGE..end.div_ceil(PAGE)).for_each(|page| self.mark(page));
+            for page in start / PAGE..end.div_ceil(PAGE) {
+                self.mark(page);
+            }
         }
     }
 
@@ -96,6 +104,7 @@ impl<'a> Bus<'a> {
         page * PAGE..self.ram.len().min((page + 1) * PAGE)
     }
 
+    /// Marks a page as dirty.
     #[inline]
     pub(crate) fn mark(&mut self, page: usize) {
         if !self.is_dirty[page] {
@@ -121,7 +130,9 @@ impl<'a> Bus<'a> {
     }
 
     pub(crate) fn take_dirty(&mut self) -> Vec<usize> {
-        self.dirty.iter().for_each(|&page| self.is_dirty[page] = false);
+        for &page in &self.dirty {
+            self.is_dirty[page] = false;
+        }
         std::mem::take(&mut self.dirty)
     }
 }
@@ -129,7 +140,8 @@ impl<'a> Bus<'a> {
 impl Port for Bus<'_> {
     #[inline(always)]
     fn load<const SIZE: u8>(&mut self, address: u32) -> Result<u32, Trap> {
-        let (offset, count) = (address.wrapping_sub(self.base) as usize, 1 << SIZE);
+        let offset = address.wrapping_sub(self.base) as usize;
+        let count = 1 << SIZE;
         let bytes = match self.ram.get(offset..offset + count) {
             Some(bytes) => bytes,
             None => self
@@ -144,7 +156,8 @@ impl Port for Bus<'_> {
 
     #[inline]
     fn store<const SIZE: u8>(&mut self, address: u32, value: u32) -> Result<(), Trap> {
-        let (offset, count) = (address.wrapping_sub(self.base) as usize, 1 << SIZE);
+        let offset = address.wrapping_sub(self.base) as usize;
+        let count = 1 << SIZE;
         let Some(bytes) = self.ram.get_mut(offset..offset + count) else {
             let in_rom = self.program.rom.iter().any(|rom| rom.range().contains(&address.into()));
             return Err(if in_rom { Trap::StoreToRom(address) } else { Trap::BusError(address) });
@@ -158,9 +171,9 @@ impl Port for Bus<'_> {
 
 /// A port for the inner loop. It does only the stores that need no bookkeeping: an error just means that the
 /// transaction is left undone, for the bus itself to do or refuse.
-pub(crate) struct Shortcut<'b, 'a>(pub(crate) &'b mut Bus<'a>);
+pub(crate) struct FastPort<'b, 'a>(pub(crate) &'b mut Bus<'a>);
 
-impl Port for Shortcut<'_, '_> {
+impl Port for FastPort<'_, '_> {
     #[inline(always)]
     fn load<const SIZE: u8>(&mut self, address: u32) -> Result<u32, Trap> {
         self.0.load::<SIZE>(address)
@@ -169,15 +182,15 @@ impl Port for Shortcut<'_, '_> {
     #[inline(always)]
     fn store<const SIZE: u8>(&mut self, address: u32, value: u32) -> Result<(), Trap> {
         let bus = &mut *self.0;
-        let (offset, count) = (address.wrapping_sub(bus.base) as usize, 1 << SIZE);
-        let plain = offset % PAGE + count <= PAGE
+        let offset = address.wrapping_sub(bus.base) as usize;
+        let count = 1 << SIZE;
+        let is_plain = offset % PAGE + count <= PAGE
             && bus.is_dirty.get(offset / PAGE) == Some(&true)
             && !bus.holds_code(address);
-        let bytes = bus
-            .ram
-            .get_mut(offset..offset + count)
-            .filter(|_| plain)
-            .ok_or(Trap::BusError(address))?;
+        let bytes = match bus.ram.get_mut(offset..offset + count) {
+            Some(bytes) if is_plain => bytes,
+            _ => return Err(Trap::BusError(address)),
+        };
         bytes.copy_from_slice(&value.to_le_bytes()[..count]);
         Ok(())
     }
@@ -206,7 +219,8 @@ impl Port for Probe<'_, '_> {
 
     fn store<const SIZE: u8>(&mut self, address: u32, value: u32) -> Result<(), Trap> {
         self.seen = Some(Transaction { address, bytes: 1 << SIZE, write: true });
-        let (address, value) = (address ^ self.glitch.address, value ^ self.glitch.data);
+        let address = address ^ self.glitch.address;
+        let value = value ^ self.glitch.data;
         match SIZE ^ self.glitch.size {
             0 => self.bus.store::<0>(address, value),
             1 => self.bus.store::<1>(address, value),

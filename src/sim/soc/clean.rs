@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::bus::Glitch;
-use super::cpu::{Core, Event, Step};
+use super::cpu::{Core, Event, Retired};
+use super::error::{CampaignError, CodeAddress};
 use super::machine::{Console, Machine};
 use super::program::Program;
 
@@ -24,6 +25,7 @@ impl Console for Output {
     }
 }
 
+/// The golden run: what the program does without a fault, and how long it takes.
 pub(crate) struct CleanRun<'a, C> {
     pub(crate) program: &'a Program,
     core: C,
@@ -34,26 +36,20 @@ pub(crate) struct CleanRun<'a, C> {
 
 impl<'a, C: Core> CleanRun<'a, C> {
     /// Runs the program. It is an error if it traps or takes more than `max_cycles`.
-    pub(crate) fn new(program: &'a Program, max_cycles: u64) -> Result<Self, String> {
+    pub(crate) fn new(program: &'a Program, max_cycles: u64) -> Result<Self, CampaignError> {
         let core = C::new(program);
         let mut machine = Machine::new(&core, program);
         let mut output = Output::default();
         let end = machine.run(max_cycles, &mut output);
-        let (pc, cycles) = (machine.cpu.pc, machine.cpu.cycle);
-        let place = match program.symbols.iter().find(|(_, range)| range.contains(&pc.into())) {
-            Some((name, _)) => format!("{pc:#x} (in `{name}`)"),
-            None => format!("{pc:#x}"),
-        };
+        let pc = machine.cpu.pc;
+        let cycles = machine.cpu.cycle;
+        let symbol = program.symbols.iter().find(|(_, range)| range.contains(&pc.into()));
+        let at = CodeAddress { pc, symbol: symbol.map(|(name, _)| name.clone()) };
         match end {
-            None => Err(format!(
-                "its clean run does not end: after {max_cycles} cycles it is at {place}; \
-                 it must call exit (93), or `max_cycles` must be higher"
-            )),
-            Some(Err(trap)) => {
-                Err(format!("its clean run traps in cycle {cycles} at {place}: {trap}"))
-            }
+            None => Err(CampaignError::Endless { cycles: max_cycles, at }),
+            Some(Err(trap)) => Err(CampaignError::Trapped { cycle: cycles, at, trap }),
             Some(Ok(_)) if output.bytes.len() > MAX_OUTPUT => {
-                Err(format!("its clean run writes more than the limit of {} MiB", MAX_OUTPUT >> 20))
+                Err(CampaignError::TooMuchOutput { limit: MAX_OUTPUT })
             }
             Some(Ok(exit_code)) => Ok(Self { program, core, cycles, output, exit_code }),
         }
@@ -69,7 +65,7 @@ impl<'a, C: Core> CleanRun<'a, C> {
     }
 
     /// Repeats the run and shows each instruction, with the machine after it. No trace is kept, however long the run.
-    pub(crate) fn watch(&self, mut see: impl FnMut(&Step, &mut Machine<C>)) {
+    pub(crate) fn watch(&self, mut see: impl FnMut(&Retired, &mut Machine<C>)) {
         let mut machine = self.machine();
         for _ in 0..self.cycles {
             let step = self.core.step(&mut machine.cpu, &mut machine.bus, Glitch::default());
@@ -79,11 +75,12 @@ impl<'a, C: Core> CleanRun<'a, C> {
 
     /// Calls `access(offsets, is_write)` for each use of RAM in `step`, in order: fetches and `write` read it too.
     #[inline]
-    pub(crate) fn ram_accesses(&self, step: &Step, mut access: impl FnMut(Range<usize>, bool)) {
-        let (base, size) = (u64::from(self.program.ram_base), u64::from(self.program.ram_size));
+    pub(crate) fn ram_accesses(&self, step: &Retired, mut access: impl FnMut(Range<usize>, bool)) {
+        let base = u64::from(self.program.ram_base);
+        let ram_end = base + u64::from(self.program.ram_size);
         let mut clip = |address: u32, bytes: u32, write| {
-            let (start, end) = (u64::from(address), u64::from(address) + u64::from(bytes));
-            let (start, end) = (start.max(base), end.min(base + size));
+            let start = u64::from(address).max(base);
+            let end = (u64::from(address) + u64::from(bytes)).min(ram_end);
             if start < end {
                 access((start - base) as usize..(end - base) as usize, write);
             }

@@ -15,6 +15,7 @@ pub(crate) struct Cpu {
     pub(crate) cycle: u64,
 }
 
+/// An exception of the core. There is no handler, so it ends the run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum Trap {
     #[error("a bus error, as there is no memory at {0:#x}")]
@@ -41,9 +42,9 @@ pub(crate) enum Event {
     Trap(Trap),
 }
 
-/// What one instruction did.
+/// What one instruction did, as a trace of retired instructions would show it.
 #[derive(Default)]
-pub(crate) struct Step {
+pub(crate) struct Retired {
     pub(crate) pc: u32,
     pub(crate) length: u32,
     /// A bit for each register. It may name more than were read, never fewer.
@@ -66,5 +67,5 @@ pub(crate) trait Core: Sync {
     fn run(&self, cpu: &mut Cpu, bus: &mut Bus, until: u64, landing: Option<u32>) -> Option<Event>;
 
     /// Runs one instruction, with `glitch` on its transaction.
-    fn step(&self, cpu: &mut Cpu, bus: &mut Bus, glitch: Glitch) -> Step;
+    fn step(&self, cpu: &mut Cpu, bus: &mut Bus, glitch: Glitch) -> Retired;
 }

@@ -9,9 +9,14 @@ use super::machine::Machine;
 use super::profile::Profile;
 
 const MAX_CHECKPOINTS: u64 = 512;
+/// Below this many cycles between checkpoints, comparing states costs more than running.
+const MIN_INTERVAL: u64 = 256;
+/// The factor by which the interval grows when the checkpoints do not fit.
+const INTERVAL_GROWTH: u64 = 4;
 /// A program that rewrites much memory gets fewer checkpoints, so that they fit in this many bytes.
 const BUDGET: usize = 256 << 20;
 
+/// The state of the clean run in one cycle. Its RAM is held page by page in the `History`.
 pub(crate) struct Checkpoint {
     pub(crate) cpu: Cpu,
     /// The length of the output so far.
@@ -21,37 +26,39 @@ pub(crate) struct Checkpoint {
 }
 
 /// What a page holds from a checkpoint on.
-struct Version {
+struct PageVersion {
     since: usize,
     bytes: Box<[u8]>,
 }
 
+/// Incremental checkpoints of the clean run: each saves only the pages that changed since the last.
 #[derive(Default)]
 pub(crate) struct History {
     /// The least number of cycles from one checkpoint to the next.
     pub(crate) interval: u64,
     pub(crate) checkpoints: Vec<Checkpoint>,
     pub(crate) profile: Profile,
-    versions: FxHashMap<usize, Vec<Version>>,
+    versions: FxHashMap<usize, Vec<PageVersion>>,
     saved_pages: usize,
 }
 
 impl History {
     pub(crate) fn record<C: Core>(clean: &CleanRun<C>) -> Self {
-        // Below this interval, comparing states costs more than running.
-        let mut interval = clean.cycles.div_ceil(MAX_CHECKPOINTS).max(256);
+        let mut interval = clean.cycles.div_ceil(MAX_CHECKPOINTS).max(MIN_INTERVAL);
         loop {
             match Self::every(interval, clean) {
                 Some(history) => return history,
-                None => interval *= 4,
+                None => interval *= INTERVAL_GROWTH,
             }
         }
     }
 
-    /// `None` if it would not fit the budget.
+    /// Records with a checkpoint about every `interval` cycles. Gives `None` if they do not fit the budget.
     pub(crate) fn every<C: Core>(interval: u64, clean: &CleanRun<C>) -> Option<Self> {
         let mut history = Self { interval, ..Self::default() };
-        let (mut written, mut due, mut fits) = (0, interval, true);
+        let mut written = 0;
+        let mut due = interval;
+        let mut fits = true;
         history.save(&mut clean.machine(), written);
         clean.watch(|step, machine| {
             if !fits {
@@ -63,8 +70,8 @@ impl History {
                 written += bytes as usize;
             }
             // A checkpoint waits for a jump, since that is where a run that is out of step can look out for it.
-            let (cycle, jumped) =
-                (machine.cpu.cycle, machine.cpu.pc != step.pc.wrapping_add(step.length));
+            let cycle = machine.cpu.cycle;
+            let jumped = machine.cpu.pc != step.pc.wrapping_add(step.length);
             if cycle >= due && (jumped || cycle >= due + interval) && cycle < clean.cycles {
                 history.save(machine, written);
                 due = cycle + interval;
@@ -81,7 +88,7 @@ impl History {
             self.versions
                 .entry(page)
                 .or_default()
-                .push(Version { since: self.checkpoints.len(), bytes });
+                .push(PageVersion { since: self.checkpoints.len(), bytes });
         }
         self.saved_pages += changed.len();
         self.checkpoints.push(Checkpoint { cpu: machine.cpu.clone(), written, changed });

@@ -7,7 +7,7 @@
 
 use super::clean::CleanRun;
 use super::cpu::Core;
-use super::fault::{Fault, Judge, Outcome};
+use super::fault::{Comparator, Fault, FaultEffect};
 use super::history::History;
 use super::machine::{End, Machine};
 use super::profile::Use;
@@ -15,7 +15,12 @@ use super::profile::Use;
 /// The most stops that a run makes in search of one checkpoint, and how many of them a comparison of memory is worth.
 const STOPS: i32 = 64;
 const COMPARISON: i32 = 24;
+/// The most cycles by which a run is first expected to be off its time at a checkpoint.
+const MAX_FIRST_REACH: u64 = 256;
+/// Leaping costs about as much for each change as running this many instructions.
+const LEAP_COST: u64 = 32;
 
+/// One difference between the state of a faulty run and that of the clean run.
 #[derive(Clone, Copy)]
 enum Change {
     Register { number: usize, value: u32 },
@@ -29,6 +34,7 @@ enum Follows {
     ToTheEnd,
 }
 
+/// Runs one fault after another on one machine, which it restores from checkpoints.
 pub(crate) struct Injector<'a, C> {
     clean: &'a CleanRun<'a, C>,
     history: &'a History,
@@ -44,13 +50,13 @@ impl<'a, C: Core> Injector<'a, C> {
         Self { clean, history, machine: clean.machine(), base: 0, changes: Vec::new() }
     }
 
-    pub(crate) fn outcome(&mut self, fault: Fault) -> Outcome {
+    pub(crate) fn outcome(&mut self, fault: Fault) -> FaultEffect {
         let checkpoints = &self.history.checkpoints;
         let mut at =
             checkpoints.partition_point(|checkpoint| checkpoint.cpu.cycle <= fault.cycle) - 1;
         self.restore(at);
-        let mut judge = Judge::new(self.clean, checkpoints[at].written);
-        let mut end = judge.inject(&mut self.machine, fault);
+        let mut comparator = Comparator::new(self.clean, checkpoints[at].written);
+        let mut end = comparator.inject(&mut self.machine, fault);
         // The cycles by which the run was behind the clean one when they last met.
         let mut lag = 0;
         // A run that stays apart is compared ever more seldom.
@@ -59,24 +65,25 @@ impl<'a, C: Core> Injector<'a, C> {
             at += 1 + misses / 2;
             let Some(checkpoint) = checkpoints.get(at) else { break };
             // The longer it has been apart, the further off its time it may be.
-            let reach = (self.history.interval / 2).min(256) * (1 + misses as u64);
-            match self.meet(at, checkpoint.cpu.cycle.saturating_add_signed(lag), reach, &mut judge)
-            {
+            let reach = (self.history.interval / 2).min(MAX_FIRST_REACH) * (1 + misses as u64);
+            let due = checkpoint.cpu.cycle.saturating_add_signed(lag);
+            match self.meet(at, due, reach, &mut comparator) {
                 Err(ended) => end = Some(ended),
                 Ok(Follows::NoFurther) => misses += 1,
                 Ok(Follows::ToTheEnd) => {
-                    return judge.exit_after(
-                        self.machine.cpu.cycle + (self.clean.cycles - checkpoint.cpu.cycle),
-                    );
+                    let remaining = self.clean.cycles - checkpoint.cpu.cycle;
+                    return comparator.exit_after(self.machine.cpu.cycle + remaining);
                 }
                 Ok(Follows::Until(later)) => {
                     lag = self.machine.cpu.cycle as i64 - checkpoint.cpu.cycle as i64;
                     self.leap(later, lag);
-                    (at, misses, judge.written) = (later, 0, checkpoints[later].written);
+                    at = later;
+                    misses = 0;
+                    comparator.written = checkpoints[later].written;
                 }
             }
         }
-        judge.finish(&mut self.machine, end)
+        comparator.finish(&mut self.machine, end)
     }
 
     /// Looks out for checkpoint `at` within `reach` of the cycle in which it is `due`, unless the run ends first.
@@ -85,24 +92,30 @@ impl<'a, C: Core> Injector<'a, C> {
         at: usize,
         due: u64,
         reach: u64,
-        judge: &mut Judge<C>,
+        comparator: &mut Comparator<C>,
     ) -> Result<Follows, End> {
         let checkpoint = &self.history.checkpoints[at];
         let deadline = self.clean.deadline();
-        self.machine.run(due.saturating_sub(reach).min(deadline), judge).map_or(Ok(()), Err)?;
+        if let Some(end) = self.machine.run(due.saturating_sub(reach).min(deadline), comparator) {
+            return Err(end);
+        }
         let live = self.history.profile.live_registers(at);
         let mut stops = STOPS;
         for until in [due, due + reach].map(|until| until.min(deadline)) {
             while self.machine.cpu.cycle < until {
                 let landing = (stops > 0).then_some(checkpoint.cpu.pc);
                 stops -= 1;
-                self.machine.seek(landing, until, judge).map_or(Ok(()), Err)?;
+                if let Some(end) = self.machine.seek(landing, until, comparator) {
+                    return Err(end);
+                }
                 let cpu = &self.machine.cpu;
+                let agrees = |number: usize| {
+                    let is_live = (live >> number) & 1 == 1;
+                    !is_live || cpu.registers[number] == checkpoint.cpu.registers[number]
+                };
                 if cpu.pc == checkpoint.cpu.pc
-                    && (judge.differs || judge.written == checkpoint.written)
-                    && C::REGISTERS.into_iter().all(|x| {
-                        (live >> x) & 1 == 0 || cpu.registers[x] == checkpoint.cpu.registers[x]
-                    })
+                    && (comparator.differs || comparator.written == checkpoint.written)
+                    && C::REGISTERS.into_iter().all(agrees)
                 {
                     match self.compare(at) {
                         Follows::NoFurther => stops -= COMPARISON,
@@ -116,15 +129,17 @@ impl<'a, C: Core> Injector<'a, C> {
 
     /// Makes `checkpoint` the base: what the clean run changes on the way counts as dirty.
     fn rebase(&mut self, checkpoint: usize) {
-        let between =
-            &self.history.checkpoints[self.base.min(checkpoint) + 1..self.base.max(checkpoint) + 1];
-        between
-            .iter()
-            .flat_map(|passed| &passed.changed)
-            .for_each(|&page| self.machine.bus.mark(page));
+        let first = self.base.min(checkpoint) + 1;
+        let last = self.base.max(checkpoint);
+        for passed in &self.history.checkpoints[first..last + 1] {
+            for &page in &passed.changed {
+                self.machine.bus.mark(page);
+            }
+        }
         self.base = checkpoint;
     }
 
+    /// Puts the machine into the state of a checkpoint.
     fn restore(&mut self, checkpoint: usize) {
         self.rebase(checkpoint);
         let bus = &mut self.machine.bus;
@@ -136,9 +151,12 @@ impl<'a, C: Core> Injector<'a, C> {
         self.machine.cpu.clone_from(&self.history.checkpoints[checkpoint].cpu);
     }
 
+    /// Lists how the machine differs from checkpoint `at`, and finds when the clean run first reads any
+    /// of that.
     fn compare(&mut self, at: usize) -> Follows {
         self.rebase(at);
-        let (history, Machine { cpu, bus, .. }) = (self.history, &self.machine);
+        let history = self.history;
+        let Machine { cpu, bus, .. } = &self.machine;
         let registers = C::REGISTERS
             .filter(|&number| {
                 cpu.registers[number] != history.checkpoints[at].cpu.registers[number]
@@ -160,9 +178,10 @@ impl<'a, C: Core> Injector<'a, C> {
             if let Some(Use { interval, read: true }) = next_use {
                 first_read = first_read.min(interval);
             }
-            // Leaping costs about as much for each change as running a few dozen instructions.
+            // A leap that is too short for its cost is not made.
             if first_read != usize::MAX
-                && (first_read - at) as u64 * history.interval < 32 * self.changes.len() as u64
+                && (first_read - at) as u64 * history.interval
+                    < LEAP_COST * self.changes.len() as u64
             {
                 return Follows::NoFurther;
             }

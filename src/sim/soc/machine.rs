@@ -12,6 +12,7 @@ pub(crate) trait Console {
 /// The exit code, or the trap that ended the run.
 pub(crate) type End = Result<u8, Trap>;
 
+/// The whole system on a chip: an instruction set, the state of its core, and the memory.
 pub(crate) struct Machine<'a, C> {
     pub(crate) core: &'a C,
     pub(crate) cpu: Cpu,
@@ -52,6 +53,7 @@ impl<'a, C: Core> Machine<'a, C> {
         self.serve(event, console)
     }
 
+    /// Carries out a system call, or ends the run.
     fn serve(&self, event: Event, console: &mut impl Console) -> Option<End> {
         let (descriptor, mut address, mut left) = match event {
             Event::Exit(code) => return Some(Ok(code)),
@@ -64,7 +66,8 @@ impl<'a, C: Core> Machine<'a, C> {
             };
             let count = left.min(bytes.len());
             console.write(descriptor, &bytes[..count]);
-            (address, left) = (address.wrapping_add(count as u32), left - count);
+            address = address.wrapping_add(count as u32);
+            left -= count;
         }
         None
     }

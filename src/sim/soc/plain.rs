@@ -4,10 +4,10 @@ use rand::RngExt;
 
 use super::clean::CleanRun;
 use super::cpu::Core;
-use super::fault::{Fault, Judge, Outcome, Site};
+use super::fault::{Comparator, Fault, FaultEffect, Site};
 use crate::math::random::stream;
 
-pub(crate) fn outcomes<C: Core>(clean: &CleanRun<C>, faults: &[Fault]) -> Vec<Outcome> {
+pub(crate) fn outcomes<C: Core>(clean: &CleanRun<C>, faults: &[Fault]) -> Vec<FaultEffect> {
     let mut machine = clean.machine();
     let reset = machine.cpu.clone();
     let run = |&fault| {
@@ -18,9 +18,9 @@ pub(crate) fn outcomes<C: Core>(clean: &CleanRun<C>, faults: &[Fault]) -> Vec<Ou
         }
         machine.bus.load_data();
         machine.cpu = reset.clone();
-        let mut judge = Judge::new(clean, 0);
-        let end = judge.inject(&mut machine, fault);
-        judge.finish(&mut machine, end)
+        let mut comparator = Comparator::new(clean, 0);
+        let end = comparator.inject(&mut machine, fault);
+        comparator.finish(&mut machine, end)
     };
     faults.iter().map(run).collect()
 }
@@ -28,7 +28,11 @@ pub(crate) fn outcomes<C: Core>(clean: &CleanRun<C>, faults: &[Fault]) -> Vec<Ou
 /// The cycles in which a transaction takes place.
 pub(crate) fn transaction_cycles<C: Core>(clean: &CleanRun<C>) -> Vec<u64> {
     let mut cycles = Vec::new();
-    clean.watch(|step, machine| cycles.extend(step.transaction.map(|_| machine.cpu.cycle - 1)));
+    clean.watch(|step, machine| {
+        if step.transaction.is_some() {
+            cycles.push(machine.cpu.cycle - 1);
+        }
+    });
     cycles
 }
 

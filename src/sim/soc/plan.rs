@@ -11,15 +11,22 @@ use rustc_hash::FxHashMap;
 
 use super::bus::Glitch;
 use super::clean::CleanRun;
-use super::cpu::{Core, Cpu, Event, Step};
+use super::cpu::{Core, Cpu, Event, Retired};
+use super::error::{CampaignError, EmptyScope};
 use super::fault::{Fault, Site};
 use super::profile::by_word;
 use super::program::overlap;
 use crate::math::random::{Generator, stream};
 
+/// The lines of the bus are numbered: 32 of address, then 3 of size, then 32 of data.
+const FIRST_SIZE_LINE: u32 = 32;
+const FIRST_DATA_LINE: u32 = 35;
+const BUS_LINES: u32 = 67;
+
+/// The part of the system that faults strike.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Target {
-    /// Those of the bus's lines whose numbers lie in `first..end`: 32 of address, 3 of size, 32 of data.
+    /// Those of the bus's lines whose numbers lie in `first..end`.
     Bus {
         first: u32,
         end: u32,
@@ -30,10 +37,10 @@ pub(crate) enum Target {
 
 impl Target {
     pub(crate) const NAMED: [(&str, Self); 6] = [
-        ("bus", Self::Bus { first: 0, end: 67 }),
-        ("bus.address", Self::Bus { first: 0, end: 32 }),
-        ("bus.size", Self::Bus { first: 32, end: 35 }),
-        ("bus.data", Self::Bus { first: 35, end: 67 }),
+        ("bus", Self::Bus { first: 0, end: BUS_LINES }),
+        ("bus.address", Self::Bus { first: 0, end: FIRST_SIZE_LINE }),
+        ("bus.size", Self::Bus { first: FIRST_SIZE_LINE, end: FIRST_DATA_LINE }),
+        ("bus.data", Self::Bus { first: FIRST_DATA_LINE, end: BUS_LINES }),
         ("memory", Self::Memory),
         ("registers", Self::Registers),
     ];
@@ -52,6 +59,7 @@ pub(crate) struct Scope {
     pub(crate) trigger: Option<Range<u64>>,
 }
 
+/// The fault list of a campaign, with what was counted while it was drawn.
 pub(crate) struct Plan {
     /// Empty if no flip in memory is ever read.
     pub(crate) faults: Vec<Fault>,
@@ -62,32 +70,34 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
+    /// Draws `runs` faults, each uniformly from all that the scope allows.
     pub(crate) fn draw<C: Core>(
         clean: &CleanRun<C>,
         scope: &Scope,
         runs: u64,
         seed: u64,
-    ) -> Result<Self, String> {
-        let (mut reads, mut writes, mut chances) = (0, 0, 0);
+    ) -> Result<Self, CampaignError> {
+        let mut reads = 0;
+        let mut writes = 0;
+        let mut chances = 0;
         let mut stack = StackGuard::new(clean);
-        let mut census = Census::new(clean, scope);
+        let mut counter = SiteCounter::new(clean, scope);
         clean.watch(|step, machine| {
-            if let Some(transaction) = step.transaction {
-                *if transaction.write { &mut writes } else { &mut reads } += 1;
+            match step.transaction {
+                Some(transaction) if transaction.write => writes += 1,
+                Some(_) => reads += 1,
+                None => {}
             }
             stack.see::<C>(step, &machine.cpu);
-            census.see(step, machine.cpu.cycle - 1, |count, _| chances += count);
+            counter.see(step, machine.cpu.cycle - 1, |count, _| chances += count);
         });
         if stack.overflow > 0 {
-            return Err(format!(
-                "its stack grows {} B into its data; raise `memory`",
-                stack.overflow
-            ));
+            return Err(CampaignError::StackOverflow { bytes: stack.overflow });
         }
-        if census.instants == 0 {
-            return Err(no_instant(scope, reads + writes));
+        if counter.instants == 0 {
+            return Err(CampaignError::NoInstant(why_empty(scope, reads + writes)));
         }
-        let flips = census.instants as f64 * f64::from(clean.program.ram_size);
+        let flips = counter.instants as f64 * f64::from(clean.program.ram_size);
         let propagation = (scope.target == Target::Memory).then_some(chances as f64 / flips);
         let faults =
             if chances == 0 { Vec::new() } else { locate(clean, scope, chances, runs, seed) };
@@ -95,18 +105,21 @@ impl Plan {
     }
 }
 
-fn no_instant(scope: &Scope, transactions: u64) -> String {
+fn why_empty(scope: &Scope, transactions: u64) -> EmptyScope {
     let on_bus = scope.target != Target::Registers;
     let what = if on_bus { "load or store" } else { "instruction" };
-    let cause = match (&scope.trigger, scope.window == (0.0..1.0)) {
-        _ if on_bus && transactions == 0 => "its clean run has no load or store".into(),
-        (Some(_), true) => format!("no {what} of its clean run meets the `trigger`"),
-        (Some(_), false) => format!("no {what} within the `window` meets the `trigger`"),
-        (None, _) => format!("no {what} of its clean run lies within the `window`"),
-    };
-    format!("{cause}, so there is no moment to inject a fault")
+    if on_bus && transactions == 0 {
+        EmptyScope::NoTransaction
+    } else if scope.trigger.is_none() {
+        EmptyScope::Window { what }
+    } else if scope.window == (0.0..1.0) {
+        EmptyScope::Trigger { what }
+    } else {
+        EmptyScope::TriggerInWindow { what }
+    }
 }
 
+/// Draws one of the `chances` for each run, and repeats the clean run to find the cycle of each.
 fn locate<C: Core>(
     clean: &CleanRun<C>,
     scope: &Scope,
@@ -116,19 +129,19 @@ fn locate<C: Core>(
 ) -> Vec<Fault> {
     let draw = |run| {
         let mut random = stream(seed, run);
-        (
-            random.random_range(0..chances),
-            Fault { cycle: 0, site: draw_site::<C>(scope.target, &mut random) },
-        )
+        let chance = random.random_range(0..chances);
+        let site = draw_site::<C>(scope.target, &mut random);
+        (chance, Fault { cycle: 0, site })
     };
     let (drawn, mut faults): (Vec<u64>, Vec<Fault>) = (0..runs).map(draw).unzip();
     let mut order: Vec<usize> = (0..faults.len()).collect();
     order.sort_unstable_by_key(|&run| drawn[run]);
     let mut waiting = order.into_iter().peekable();
-    let (mut census, mut passed) = (Census::new(clean, scope), 0);
+    let mut counter = SiteCounter::new(clean, scope);
+    let mut passed = 0;
     clean.watch(|step, machine| {
         let cycle = machine.cpu.cycle - 1;
-        census.see(step, cycle, |count, byte| {
+        counter.see(step, cycle, |count, byte| {
             passed += count;
             while let Some(run) = waiting.next_if(|&run| drawn[run] < passed) {
                 // A flip in memory does nothing until it is read, so it may as well happen just then.
@@ -148,8 +161,8 @@ fn draw_site<C: Core>(target: Target, random: &mut Generator) -> Site {
             let lines = 1u128 << random.random_range(first..end);
             Site::Bus(Glitch {
                 address: lines as u32,
-                size: (lines >> 32) as u8 & 7,
-                data: (lines >> 35) as u32,
+                size: (lines >> FIRST_SIZE_LINE) as u8 & 0b111,
+                data: (lines >> FIRST_DATA_LINE) as u32,
             })
         }
         Target::Memory => Site::Memory { offset: 0, bit: random.random_range(0..8) },
@@ -161,7 +174,7 @@ fn draw_site<C: Core>(target: Target, random: &mut Generator) -> Site {
 }
 
 /// Counts the chances for a fault along the clean run.
-struct Census<'a, C> {
+struct SiteCounter<'a, C> {
     clean: &'a CleanRun<'a, C>,
     scope: &'a Scope,
     window: Range<u64>,
@@ -171,7 +184,7 @@ struct Census<'a, C> {
     last_use: FxHashMap<usize, [u64; 4]>,
 }
 
-impl<'a, C: Core> Census<'a, C> {
+impl<'a, C: Core> SiteCounter<'a, C> {
     fn new(clean: &'a CleanRun<C>, scope: &'a Scope) -> Self {
         let cycle = |share: f64| (share * clean.cycles as f64).round() as u64;
         let window = cycle(scope.window.start)..cycle(scope.window.end);
@@ -181,7 +194,7 @@ impl<'a, C: Core> Census<'a, C> {
     /// Calls `found(count, offset)` for the chances that `step` adds. For memory these are the moments at which a
     /// flip of the byte at `offset` would be first read by this step.
     #[inline]
-    fn see(&mut self, step: &Step, cycle: u64, mut found: impl FnMut(u64, usize)) {
+    fn see(&mut self, step: &Retired, cycle: u64, mut found: impl FnMut(u64, usize)) {
         let open = (step.transaction.is_some() || self.scope.target == Target::Registers)
             && self.window.contains(&cycle)
             && self.scope.trigger.as_ref().is_none_or(|trigger| meets(step, trigger));
@@ -203,7 +216,7 @@ impl<'a, C: Core> Census<'a, C> {
     }
 }
 
-fn meets(step: &Step, trigger: &Range<u64>) -> bool {
+fn meets(step: &Retired, trigger: &Range<u64>) -> bool {
     let hits = |address: u32, bytes: u32| {
         overlap(trigger, &(address.into()..u64::from(address) + u64::from(bytes)))
     };
@@ -230,14 +243,16 @@ impl StackGuard {
     }
 
     #[inline]
-    fn see<C: Core>(&mut self, step: &Step, cpu: &Cpu) {
-        if self.watching && (step.writes >> C::STACK_POINTER) & 1 != 0 {
-            self.watching = (step.reads >> C::STACK_POINTER) & 1 != 0;
-            if self.watching {
-                self.overflow = self
-                    .overflow
-                    .max(self.data_end.saturating_sub(cpu.registers[C::STACK_POINTER].into()));
-            }
+    fn see<C: Core>(&mut self, step: &Retired, cpu: &Cpu) {
+        let has_stack_pointer = |registers: u64| (registers >> C::STACK_POINTER) & 1 == 1;
+        if !self.watching || !has_stack_pointer(step.writes) {
+            return;
+        }
+        // A stack pointer that is not derived from the old one starts a stack of the program's own.
+        self.watching = has_stack_pointer(step.reads);
+        if self.watching {
+            let stack_pointer = u64::from(cpu.registers[C::STACK_POINTER]);
+            self.overflow = self.overflow.max(self.data_end.saturating_sub(stack_pointer));
         }
     }
 }

@@ -27,6 +27,8 @@ struct RegisterUse {
     read_first: u64,
 }
 
+/// The def-use record of the clean run. For each interval it holds which bytes and registers are
+/// used, and whether the first use is a read.
 #[derive(Default)]
 pub(crate) struct Profile {
     words: FxHashMap<usize, Vec<Touch>>,
@@ -72,7 +74,8 @@ impl Profile {
     }
 
     pub(crate) fn next_use_of_byte(&self, offset: usize, checkpoint: usize) -> Option<Use> {
-        let (touches, mask) = (self.words.get(&(offset / 4))?, 1 << (offset % 4));
+        let touches = self.words.get(&(offset / 4))?;
+        let mask = 1 << (offset % 4);
         let later =
             &touches[touches.partition_point(|touch| usize::from(touch.interval) < checkpoint)..];
         let touch = later.iter().find(|touch| touch.used & mask != 0)?;

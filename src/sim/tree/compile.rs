@@ -5,12 +5,13 @@ use std::cmp::Reverse;
 use rustc_hash::FxHashMap;
 
 use super::diagram::{Diagram, Module, Variable};
-use super::gates::{Edge, Kind, Tree};
-use super::order::{Rule, Shape, Walk};
+use super::gates::{Connective, Edge, Tree};
+use super::order::{Heuristic, Traversal, TreeMetrics};
 use super::simplify::simplify;
-use super::table::{MAX_STEPS, Node, Table, TooLarge, with_stack};
+use super::store::{MAX_STEPS, Node, NodeStore, TooLarge, with_stack};
 
 impl Diagram {
+    /// Compiles the logic below `top`.
     pub(crate) fn new(tree: &Tree, top: Edge) -> Result<Self, TooLarge> {
         Self::within(tree, top, MAX_STEPS)
     }
@@ -32,40 +33,41 @@ impl Diagram {
     }
 
     fn add_modules(&mut self, tree: &Tree, top: Edge, mut steps: usize) -> Result<(), TooLarge> {
-        let shape = Shape::new(tree, top);
+        let metrics = TreeMetrics::new(tree, top);
         // Modules are stored negated where that makes them false at rest, as events are.
         let mut negated = tree.at_rest();
         negated[top.index()] = false;
         let mut variable_of = FxHashMap::default();
-        for (index, gate) in tree.gates.iter().enumerate().filter(|&(i, _)| shape.modules[i]) {
-            if let Kind::Event(event) = gate.kind {
+        for (index, gate) in tree.gates.iter().enumerate().filter(|&(i, _)| metrics.modules[i]) {
+            if let Connective::Event(event) = gate.connective {
                 variable_of.insert(index, Variable::Event(event));
                 continue;
             }
-            let (attempt, root) = race(&shape, index, &negated, &mut steps)?;
+            let (attempt, root) = race(&metrics, index, &negated, &mut steps)?;
             variable_of.insert(index, Variable::Module(self.modules.len()));
-            self.add_module(&attempt.table, root.negate_if(negated[index]));
+            self.add_module(&attempt.store, root.negate_if(negated[index]));
             self.variables.extend(attempt.walk.variables.iter().map(|gate| variable_of[gate]));
         }
         Ok(())
     }
 
     /// Copies the nodes below `root`, and leaves those of intermediate results behind.
-    fn add_module(&mut self, table: &Table, root: Edge) {
+    fn add_module(&mut self, store: &NodeStore, root: Edge) {
+        // Mark and copy. `moved` first marks the nodes that are needed, and then holds their new edges.
         let mut moved = vec![Edge::TRUE; root.index() + 1];
         let needed = Edge::FALSE;
         moved[root.index()] = needed;
         for index in (1..moved.len()).rev() {
             if moved[index] == needed {
-                moved[table.nodes[index].high.index()] = needed;
-                moved[table.nodes[index].low.index()] = needed;
+                moved[store.nodes[index].high.index()] = needed;
+                moved[store.nodes[index].low.index()] = needed;
             }
         }
         moved[0] = Edge::TRUE;
         let start = self.nodes.len();
         for index in 1..moved.len() {
             if moved[index] == needed {
-                let node = table.nodes[index];
+                let node = store.nodes[index];
                 moved[index] = Edge::to(self.nodes.len());
                 self.nodes.push(Node {
                     level: node.level + self.variables.len() as u32,
@@ -74,8 +76,7 @@ impl Diagram {
                 });
             }
         }
-        let (root, nodes) = (root.through(&moved), start..self.nodes.len());
-        self.modules.push(Module { root, nodes });
+        self.modules.push(Module { root: root.through(&moved), nodes: start..self.nodes.len() });
     }
 }
 
@@ -84,69 +85,76 @@ impl Diagram {
 /// A bad order can be a thousand times slower than a good one. The attempt that has come
 /// furthest gets most of the time, so that a large tree costs little more than under its best order.
 fn race(
-    shape: &Shape,
+    metrics: &TreeMetrics,
     root: usize,
     negated: &[bool],
     steps: &mut usize,
 ) -> Result<(Attempt, Edge), TooLarge> {
+    /// The steps of an attempt's first turn. A later one adds half of what it has had.
     const FIRST_TURN: usize = 30_000;
-    const LEAD: usize = 8;
     let mut attempts: Vec<Attempt> = Vec::new();
     loop {
-        let turn = if let Some(&rule) = Rule::ALL.get(attempts.len()) {
-            attempts.push(Attempt::new(shape.walk(root, rule), negated));
+        let turn = if let Some(&heuristic) = Heuristic::ALL.get(attempts.len()) {
+            attempts.push(Attempt::new(metrics.walk(root, heuristic), negated));
             attempts.len() - 1
         } else {
-            let by_progress = |&i: &usize| (Reverse(attempts[i].progress), attempts[i].table.steps);
-            let leader = (0..attempts.len()).min_by_key(by_progress);
-            let spent =
-                |&i: &usize| attempts[i].table.steps * if Some(i) == leader { 1 } else { LEAD };
-            (0..attempts.len()).min_by_key(spent).unwrap_or(0)
+            next_turn(&attempts)
         };
         let attempt = &mut attempts[turn];
-        let before = attempt.table.steps;
-        attempt.table.max_steps = before + (before / 2).max(FIRST_TURN).min(*steps);
-        let result = attempt.resume(shape);
-        *steps = steps.checked_sub(attempt.table.steps - before).ok_or(TooLarge)?;
+        let before = attempt.store.steps;
+        attempt.store.max_steps = before + (before / 2).max(FIRST_TURN).min(*steps);
+        let result = attempt.resume(metrics);
+        *steps = steps.checked_sub(attempt.store.steps - before).ok_or(TooLarge)?;
         if let Ok(root) = result {
             return Ok((attempts.swap_remove(turn), root));
         }
     }
 }
 
+/// The attempt that is furthest behind its share of the steps.
+fn next_turn(attempts: &[Attempt]) -> usize {
+    /// The leader gets this many times the steps of each other attempt.
+    const LEAD: usize = 8;
+    let by_progress = |&i: &usize| (Reverse(attempts[i].progress), attempts[i].store.steps);
+    let leader = (0..attempts.len()).min_by_key(by_progress);
+    let spent = |&i: &usize| attempts[i].store.steps * if Some(i) == leader { 1 } else { LEAD };
+    (0..attempts.len()).min_by_key(spent).unwrap_or(0)
+}
+
 /// One module under one order of variables. It can go on after it ran out of budget.
 struct Attempt {
-    walk: Walk,
-    table: Table,
+    walk: Traversal,
+    store: NodeStore,
     built: FxHashMap<usize, Edge>,
     /// The weight of the gates that are built.
     progress: i64,
 }
 
 impl Attempt {
-    fn new(walk: Walk, negated: &[bool]) -> Self {
-        let mut table = Table::new();
+    fn new(walk: Traversal, negated: &[bool]) -> Self {
+        let mut store = NodeStore::new();
         let mut built = FxHashMap::default();
         for (level, &gate) in walk.variables.iter().enumerate() {
-            let variable = table.decide(level as u32, Edge::TRUE, Edge::FALSE);
+            let variable = store.make_node(level as u32, Edge::TRUE, Edge::FALSE);
             built.insert(gate, variable.negate_if(negated[gate]));
         }
-        Self { walk, table, built, progress: 0 }
+        Self { walk, store, built, progress: 0 }
     }
 
-    fn resume(&mut self, shape: &Shape) -> Result<Edge, TooLarge> {
+    /// Builds the gates that are still missing, and gives the last one.
+    fn resume(&mut self, metrics: &TreeMetrics) -> Result<Edge, TooLarge> {
         let mut result = Edge::TRUE;
         for &index in &self.walk.gates[self.built.len() - self.walk.variables.len()..] {
-            let gate = &shape.tree.gates[index];
+            let gate = &metrics.tree.gates[index];
             let built = |edge: &Edge| self.built[&edge.index()].negate_if(edge.is_negated());
             let inputs: Vec<Edge> = gate.inputs.iter().map(built).collect();
-            result = match gate.kind {
-                Kind::Xor => self.table.xor(inputs[0], inputs[1]),
-                Kind::AtLeast(k) => self.table.at_least(k, inputs),
-                Kind::And | Kind::Event(_) => self.table.all(inputs),
+            result = match gate.connective {
+                Connective::Xor => self.store.xor(inputs[0], inputs[1]),
+                Connective::AtLeast(k) => self.store.at_least(k, inputs),
+                Connective::And | Connective::Event(_) => self.store.all(inputs),
             }?;
             self.built.insert(index, result);
-            self.progress = self.progress.saturating_add(shape.weight[index]);
+            self.progress = self.progress.saturating_add(metrics.weight[index]);
         }
         Ok(result)
     }

@@ -5,7 +5,7 @@
 
 use super::diagram::{Diagram, Evaluation, Variable};
 use super::gates::Edge;
-use super::table::{Node, Table, TooLarge, with_stack};
+use super::store::{Node, NodeStore, TooLarge, with_stack};
 
 /// The most probable minimal cut sets, and how many there are in all.
 #[derive(Debug)]
@@ -25,13 +25,13 @@ pub(crate) struct CutSet {
 impl Evaluation<'_> {
     pub(crate) fn cut_sets(&self, wanted: usize) -> Result<CutSets, TooLarge> {
         let diagram = self.diagram;
-        let mut family = Family {
+        let mut family = CutSetZdd {
             diagram,
-            table: Table::new(),
+            store: NodeStore::new(),
             minimal: vec![None; diagram.nodes.len() * 2],
             roots: Vec::new(),
         };
-        let mut ranking = Ranking { counts: vec![1.0, 0.0], best: vec![0.0, f64::NEG_INFINITY] };
+        let mut ranking = Ranking(vec![Summary::EMPTY_SET, Summary::NO_SET]);
         with_stack(diagram.events * 2, || {
             for module in &diagram.modules {
                 let root = family.minimal(module.root)?;
@@ -39,31 +39,34 @@ impl Evaluation<'_> {
             }
             Ok(())
         })?;
-        for node in &family.table.nodes[1..] {
+        for node in &family.store.nodes[1..] {
             ranking.add(node, &family, self);
         }
         let top = family.roots[family.roots.len() - 1];
         Ok(CutSets {
-            count: ranking.counts[top.0 as usize],
+            count: ranking.of(top).count,
             leading: ranking.leading(top, wanted, &family, self),
         })
     }
 }
 
-struct Family<'a> {
+/// The minimal cut sets of every module, as a zero-suppressed decision diagram.
+struct CutSetZdd<'a> {
     diagram: &'a Diagram,
-    table: Table,
+    store: NodeStore,
     /// By edge of the diagram.
     minimal: Vec<Option<Edge>>,
     /// By module.
     roots: Vec<Edge>,
 }
 
-impl Family<'_> {
+impl CutSetZdd<'_> {
     fn node(&mut self, level: u32, high: Edge, low: Edge) -> Edge {
-        if high == Edge::FALSE { low } else { self.table.intern(Node { level, high, low }) }
+        if high == Edge::FALSE { low } else { self.store.find_or_add(Node { level, high, low }) }
     }
 
+    /// The minimal solutions of a function: those without its top variable, and those with it that
+    /// contain none of the former.
     fn minimal(&mut self, function: Edge) -> Result<Edge, TooLarge> {
         if function.is_constant() {
             return Ok(function);
@@ -73,7 +76,8 @@ impl Family<'_> {
         }
         let node = self.diagram.nodes[function.index()];
         let (high, low) = node.branches(function, node.level);
-        let (high, low) = (self.minimal(high)?, self.minimal(low)?);
+        let high = self.minimal(high)?;
+        let low = self.minimal(low)?;
         let high = self.without(high, low)?;
         let sets = self.node(node.level, high, low);
         self.minimal[function.0 as usize] = Some(sets);
@@ -88,10 +92,11 @@ impl Family<'_> {
         if a.is_constant() || b == Edge::FALSE {
             return Ok(a);
         }
-        if let Some(known) = self.table.recall(a, b) {
+        if let Some(known) = self.store.lookup_computed(a, b) {
             return Ok(known);
         }
-        let (node_a, node_b) = (self.table.nodes[a.index()], self.table.nodes[b.index()]);
+        let node_a = self.store.nodes[a.index()];
+        let node_b = self.store.nodes[b.index()];
         let result = if node_a.level > node_b.level {
             self.without(a, node_b.low)?
         } else {
@@ -101,22 +106,33 @@ impl Family<'_> {
                 (Edge::FALSE, b)
             };
             let high = self.without(node_a.high, b_high)?;
-            let (high, low) = (self.without(high, b_low)?, self.without(node_a.low, b_low)?);
+            let high = self.without(high, b_low)?;
+            let low = self.without(node_a.low, b_low)?;
             self.node(node_a.level, high, low)
         };
-        self.table.remember(a, b, result)
+        self.store.insert_computed(a, b, result)
     }
 }
 
-/// By edge of the family: the number of sets, and the logarithm of the best one's probability.
-struct Ranking {
-    counts: Vec<f64>,
-    best: Vec<f64>,
+/// What matters of a family of cut sets.
+#[derive(Clone, Copy)]
+struct Summary {
+    count: f64,
+    /// The logarithm of the probability of its most probable set.
+    best: f64,
 }
+
+impl Summary {
+    const EMPTY_SET: Self = Self { count: 1.0, best: 0.0 };
+    const NO_SET: Self = Self { count: 0.0, best: f64::NEG_INFINITY };
+}
+
+/// The summary for each edge of the zero-suppressed diagram.
+struct Ranking(Vec<Summary>);
 
 /// A cut set in the making: the events taken, and the families that must each give one more set.
 #[derive(Clone)]
-struct Partial {
+struct PartialCutSet {
     events: Vec<usize>,
     open: Vec<Edge>,
     /// The logarithm of its best completion's probability.
@@ -124,24 +140,26 @@ struct Partial {
 }
 
 impl Ranking {
-    /// The count and the best of the sets that hold the node's variable.
-    fn with(&self, node: &Node, family: &Family, values: &Evaluation) -> (f64, f64) {
-        let (count, best) = match values.diagram.variables[node.level as usize] {
-            Variable::Event(event) => (1.0, values.events[event].yes.ln()),
+    /// The summary of the sets that hold the node's variable.
+    fn with(&self, node: &Node, family: &CutSetZdd, values: &Evaluation) -> Summary {
+        let variable = match values.diagram.variables[node.level as usize] {
+            Variable::Event(event) => Summary { count: 1.0, best: values.events[event].yes.ln() },
             Variable::Module(module) => self.of(family.roots[module]),
         };
         let high = self.of(node.high);
-        (count * high.0, best + high.1)
+        Summary { count: variable.count * high.count, best: variable.best + high.best }
     }
 
-    fn of(&self, edge: Edge) -> (f64, f64) {
-        (self.counts[edge.0 as usize], self.best[edge.0 as usize])
+    fn of(&self, edge: Edge) -> Summary {
+        self.0[edge.0 as usize]
     }
 
-    fn add(&mut self, node: &Node, family: &Family, values: &Evaluation) {
-        let (with, low) = (self.with(node, family, values), self.of(node.low));
-        self.counts.extend([with.0 + low.0; 2]);
-        self.best.extend([with.1.max(low.1); 2]);
+    fn add(&mut self, node: &Node, family: &CutSetZdd, values: &Evaluation) {
+        let with = self.with(node, family, values);
+        let low = self.of(node.low);
+        // A node has two edges, though the negated one is never used here.
+        self.0
+            .extend([Summary { count: with.count + low.count, best: with.best.max(low.best) }; 2]);
     }
 
     /// Completes the best candidate greedily; each turn not taken is a new candidate (Lawler).
@@ -150,10 +168,10 @@ impl Ranking {
         &self,
         top: Edge,
         wanted: usize,
-        family: &Family,
+        family: &CutSetZdd,
         values: &Evaluation,
     ) -> Vec<CutSet> {
-        let start = Partial { events: Vec::new(), open: vec![top], best: self.of(top).1 };
+        let start = PartialCutSet { events: Vec::new(), open: vec![top], best: self.of(top).best };
         let mut candidates = vec![start];
         candidates.retain(|candidate| candidate.best.is_finite());
         let mut found = Vec::new();
@@ -163,12 +181,12 @@ impl Ranking {
                 if edge.is_constant() {
                     continue;
                 }
-                let node = &family.table.nodes[edge.index()];
-                let gain = self.with(node, family, values).1 - self.of(node.low).1;
+                let node = &family.store.nodes[edge.index()];
+                let gain = self.with(node, family, values).best - self.of(node.low).best;
                 let best = set.best - gain.abs();
                 let rank = candidates.partition_point(|other| other.best >= best);
                 if best.is_finite() && rank < wanted {
-                    let mut other = Partial { best, ..set.clone() };
+                    let mut other = PartialCutSet { best, ..set.clone() };
                     other.turn(node, gain < 0.0, family);
                     candidates.insert(rank, other);
                     candidates.truncate(wanted);
@@ -183,8 +201,8 @@ impl Ranking {
     }
 }
 
-impl Partial {
-    fn turn(&mut self, node: &Node, take: bool, family: &Family) {
+impl PartialCutSet {
+    fn turn(&mut self, node: &Node, take: bool, family: &CutSetZdd) {
         self.open.push(if take { node.high } else { node.low });
         match family.diagram.variables[node.level as usize] {
             Variable::Event(event) if take => self.events.push(event),

@@ -3,14 +3,8 @@
 use std::ops::Range;
 
 use super::gates::Edge;
-use super::table::Node;
-
-/// A probability and its complement. Neither is derived from the other, so both keep their digits.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Chance {
-    pub(crate) yes: f64,
-    pub(crate) no: f64,
-}
+use super::store::Node;
+use crate::math::failure::Chance;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Variable {
@@ -44,7 +38,8 @@ pub(crate) struct Evaluation<'a> {
 }
 
 impl Diagram {
-    /// `events` are independent, and in the order in which they were added to the tree.
+    /// Works out each node's probability from those of its branches (Shannon's decomposition). `events`
+    /// are independent, and in the order in which they were added to the tree.
     pub(crate) fn evaluate<'a>(&'a self, events: &'a [Chance]) -> Evaluation<'a> {
         let mut nodes = Vec::with_capacity(self.nodes.len());
         nodes.push(Chance { yes: 1.0, no: 0.0 });

@@ -2,7 +2,8 @@
 
 use std::ops::Not;
 
-/// A reference to a gate or a diagram node, possibly negated.
+/// A reference to a gate or a diagram node, possibly negated. The lowest bit is the negation, and the
+/// others are the index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Edge(pub(super) u32);
 
@@ -44,9 +45,9 @@ impl Not for Edge {
     }
 }
 
-/// There is no `Or`: it is a negated `And` of negated inputs.
+/// What a gate does with its inputs. There is no `Or`: it is a negated `And` of negated inputs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Kind {
+pub(super) enum Connective {
     Event(usize),
     And,
     Xor,
@@ -55,7 +56,7 @@ pub(super) enum Kind {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Gate {
-    pub(super) kind: Kind,
+    pub(super) connective: Connective,
     pub(super) inputs: Vec<Edge>,
 }
 
@@ -68,17 +69,17 @@ pub(crate) struct Tree {
 
 impl Tree {
     pub(crate) fn new() -> Self {
-        let always = Gate { kind: Kind::And, inputs: Vec::new() };
+        let always = Gate { connective: Connective::And, inputs: Vec::new() };
         Self { gates: vec![always], events: 0 }
     }
 
     pub(crate) fn event(&mut self) -> Edge {
         self.events += 1;
-        self.push(Kind::Event(self.events - 1), Vec::new())
+        self.push(Connective::Event(self.events - 1), Vec::new())
     }
 
     pub(crate) fn and(&mut self, inputs: Vec<Edge>) -> Edge {
-        self.push(Kind::And, inputs)
+        self.push(Connective::And, inputs)
     }
 
     pub(crate) fn or(&mut self, inputs: Vec<Edge>) -> Edge {
@@ -86,7 +87,7 @@ impl Tree {
     }
 
     pub(crate) fn xor(&mut self, a: Edge, b: Edge) -> Edge {
-        self.push(Kind::Xor, vec![a, b])
+        self.push(Connective::Xor, vec![a, b])
     }
 
     /// An input that is listed twice counts twice.
@@ -96,12 +97,12 @@ impl Tree {
             _ if k > inputs.len() => Edge::FALSE,
             _ if k == inputs.len() => self.and(inputs),
             1 => self.or(inputs),
-            _ => self.push(Kind::AtLeast(k), inputs),
+            _ => self.push(Connective::AtLeast(k), inputs),
         }
     }
 
-    pub(super) fn push(&mut self, kind: Kind, inputs: Vec<Edge>) -> Edge {
-        self.gates.push(Gate { kind, inputs });
+    pub(super) fn push(&mut self, connective: Connective, inputs: Vec<Edge>) -> Edge {
+        self.gates.push(Gate { connective, inputs });
         Edge::to(self.gates.len() - 1)
     }
 
@@ -111,7 +112,9 @@ impl Tree {
         uses[top.index()] = 1;
         for (index, gate) in self.gates.iter().enumerate().rev() {
             if uses[index] > 0 {
-                gate.inputs.iter().for_each(|edge| uses[edge.index()] += 1);
+                for edge in &gate.inputs {
+                    uses[edge.index()] += 1;
+                }
             }
         }
         uses
@@ -126,7 +129,9 @@ impl Tree {
                 if !reached[index * 2 + usize::from(negated)] {
                     continue;
                 }
-                if gate.kind == Kind::Xor || negated && matches!(gate.kind, Kind::Event(_)) {
+                if gate.connective == Connective::Xor
+                    || negated && matches!(gate.connective, Connective::Event(_))
+                {
                     return false;
                 }
                 for input in &gate.inputs {
@@ -143,11 +148,11 @@ impl Tree {
         for gate in &self.gates {
             let holds = |edge: &&Edge| values[edge.index()] != edge.is_negated();
             let count = gate.inputs.iter().filter(holds).count();
-            values.push(match gate.kind {
-                Kind::Event(_) => false,
-                Kind::And => count == gate.inputs.len(),
-                Kind::Xor => count == 1,
-                Kind::AtLeast(k) => count >= k,
+            values.push(match gate.connective {
+                Connective::Event(_) => false,
+                Connective::And => count == gate.inputs.len(),
+                Connective::Xor => count == 1,
+                Connective::AtLeast(k) => count >= k,
             });
         }
         values
@@ -158,7 +163,10 @@ impl Tree {
     /// Dutuit and Rauzy, "A Linear-Time Algorithm to Find Modules of Fault Trees".
     pub(super) fn modules(&self, top: Edge) -> Vec<bool> {
         let size = self.gates.len();
-        let (mut entered, mut left, mut last) = (vec![0; size], vec![0; size], vec![0; size]);
+        // When a depth-first walk first enters each gate, when it leaves it, and when it last meets it.
+        let mut entered = vec![0; size];
+        let mut left = vec![0; size];
+        let mut last = vec![0; size];
         let mut stack = vec![(top.index(), false)];
         let mut clock = 0_usize;
         while let Some((index, leaving)) = stack.pop() {
@@ -172,6 +180,7 @@ impl Tree {
                 stack.extend(self.gates[index].inputs.iter().map(|e| (e.index(), false)));
             }
         }
+        // A gate is a module if all below it is met only between entering and leaving it.
         let mut visits: Vec<(usize, usize)> = Vec::with_capacity(size);
         let mut modules = Vec::with_capacity(size);
         for (index, gate) in self.gates.iter().enumerate() {

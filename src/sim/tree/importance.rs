@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::diagram::{Evaluation, Variable};
 use super::gates::Edge;
-use super::table::{MAX_STEPS, TooLarge, with_stack};
+use super::store::{MAX_STEPS, TooLarge, with_stack};
 
 /// A difference below this part of its operands has lost too many digits, and is summed instead.
 const CANCELLATION: f64 = 1e-5;
@@ -21,9 +21,11 @@ impl Evaluation<'_> {
         self.importance(self.diagram.coherent)
     }
 
+    /// One pass from the top down gives the importance of all events. `signed` counts it against an
+    /// event that its occurrence can also undo the top event.
     fn importance(&self, signed: bool) -> Result<Vec<f64>, TooLarge> {
         let diagram = self.diagram;
-        let mut gaps = Gaps { values: self, signed, known: FxHashMap::default() };
+        let mut differences = Differences { values: self, signed, known: FxHashMap::default() };
         let mut events = vec![0.0; diagram.events];
         // What it does to the top when a module turns [true, false].
         let mut modules = vec![[0.0; 2]; diagram.modules.len()];
@@ -39,15 +41,16 @@ impl Evaluation<'_> {
             for (number, module) in diagram.modules.iter().enumerate().rev() {
                 arrive(&mut reach, module.root, modules[number], 1.0);
                 for index in module.nodes.clone().rev() {
-                    let (node, effect) = (diagram.nodes[index], reach[index]);
+                    let node = diagram.nodes[index];
+                    let effect = reach[index];
                     let chance = self.variable(node.level);
                     arrive(&mut reach, node.high, effect, chance.yes);
                     arrive(&mut reach, node.low, effect, chance.no);
-                    let rise = gaps.between(node.high, node.low)?;
+                    let rise = differences.between(node.high, node.low)?;
                     let turns = if signed {
                         [(effect[0] - effect[1]) * rise, 0.0]
                     } else {
-                        let fall = gaps.between(node.low, node.high)?;
+                        let fall = differences.between(node.low, node.high)?;
                         [effect[0] * rise + effect[1] * fall, effect[0] * fall + effect[1] * rise]
                     };
                     match diagram.variables[node.level as usize] {
@@ -65,19 +68,20 @@ impl Evaluation<'_> {
 }
 
 /// P(a) − P(b) if `signed`, else P(a and not b).
-struct Gaps<'a> {
+struct Differences<'a> {
     values: &'a Evaluation<'a>,
     signed: bool,
     known: FxHashMap<(Edge, Edge), f64>,
 }
 
-impl Gaps<'_> {
+impl Differences<'_> {
     fn between(&mut self, a: Edge, b: Edge) -> Result<f64, TooLarge> {
         if a == b {
             return Ok(0.0);
         }
         let (of_a, of_b) = (self.values.edge(a), self.values.edge(b));
         if self.signed {
+            // The smaller pair of probabilities has more digits, and the same difference.
             let (x, y) =
                 if of_a.yes + of_b.yes < 1.0 { (of_a.yes, of_b.yes) } else { (of_b.no, of_a.no) };
             if (x - y).abs() >= CANCELLATION * x.max(y) {
@@ -90,7 +94,8 @@ impl Gaps<'_> {
             return Ok(known);
         }
         let nodes = &self.values.diagram.nodes;
-        let (node_a, node_b) = (nodes[a.index()], nodes[b.index()]);
+        let node_a = nodes[a.index()];
+        let node_b = nodes[b.index()];
         let level = node_a.level.min(node_b.level);
         let (a_high, a_low) = node_a.branches(a, level);
         let (b_high, b_low) = node_b.branches(b, level);

@@ -9,14 +9,14 @@ mod cut_sets;
 mod diagram;
 mod gates;
 mod importance;
-mod law;
+
 mod order;
 mod simplify;
-mod table;
+mod store;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use diagram::{Chance, Diagram, Evaluation};
+pub(crate) use diagram::{Diagram, Evaluation};
 pub(crate) use gates::{Edge, Tree};
-pub(crate) use law::Law;
-pub(crate) use table::TooLarge;
+
+pub(crate) use store::TooLarge;

@@ -1,4 +1,4 @@
-//! Orders of variables. A diagram's size depends on the order, and no rule wins on every tree.
+//! Orders of variables. A diagram's size depends on the order, and no heuristic wins on every tree.
 
 use rustc_hash::FxHashSet;
 
@@ -6,19 +6,19 @@ use super::gates::{Edge, Tree};
 
 /// Which input of a gate a depth-first walk takes first.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Rule {
+pub(super) enum Heuristic {
     /// Gates as the author listed them, then variables.
     Gates,
     Deepest,
     Smallest,
 }
 
-impl Rule {
+impl Heuristic {
     pub(super) const ALL: [Self; 3] = [Self::Gates, Self::Deepest, Self::Smallest];
 }
 
 /// A simplified tree with what the rules need to know about it.
-pub(super) struct Shape<'a> {
+pub(super) struct TreeMetrics<'a> {
     pub(super) tree: &'a Tree,
     pub(super) modules: Vec<bool>,
     uses: Vec<u32>,
@@ -29,12 +29,12 @@ pub(super) struct Shape<'a> {
 }
 
 /// One module: its variables from the top level down, and its gates, each after its inputs.
-pub(super) struct Walk {
+pub(super) struct Traversal {
     pub(super) variables: Vec<usize>,
     pub(super) gates: Vec<usize>,
 }
 
-impl<'a> Shape<'a> {
+impl<'a> TreeMetrics<'a> {
     pub(super) fn new(tree: &'a Tree, top: Edge) -> Self {
         let modules = tree.modules(top);
         let mut weight: Vec<i64> = Vec::with_capacity(modules.len());
@@ -49,18 +49,22 @@ impl<'a> Shape<'a> {
         Self { tree, modules, uses, weight, height }
     }
 
-    fn rank(&self, gate: usize, rule: Rule) -> (i64, i64) {
-        let (weight, uses) = (self.weight[gate], i64::from(self.uses[gate]));
-        match rule {
-            Rule::Gates if self.modules[gate] => (1, -uses),
-            Rule::Gates => (0, 0),
-            Rule::Deepest => (-self.height[gate], -uses),
-            Rule::Smallest => (weight, -uses),
+    /// The inputs of a gate are taken in rising order of this key.
+    fn rank(&self, gate: usize, heuristic: Heuristic) -> (i64, i64) {
+        let weight = self.weight[gate];
+        let uses = i64::from(self.uses[gate]);
+        match heuristic {
+            Heuristic::Gates if self.modules[gate] => (1, -uses),
+            Heuristic::Gates => (0, 0),
+            Heuristic::Deepest => (-self.height[gate], -uses),
+            Heuristic::Smallest => (weight, -uses),
         }
     }
 
-    pub(super) fn walk(&self, root: usize, rule: Rule) -> Walk {
-        let (mut variables, mut gates) = (Vec::new(), Vec::new());
+    /// Orders the variables of the module at `root` as a depth-first walk meets them.
+    pub(super) fn walk(&self, root: usize, heuristic: Heuristic) -> Traversal {
+        let mut variables = Vec::new();
+        let mut gates = Vec::new();
         let mut seen = FxHashSet::default();
         let mut stack = vec![(root, false)];
         while let Some((index, leaving)) = stack.pop() {
@@ -74,10 +78,10 @@ impl<'a> Shape<'a> {
                 stack.push((index, true));
                 let mut inputs: Vec<_> =
                     self.tree.gates[index].inputs.iter().map(|e| e.index()).collect();
-                inputs.sort_by_key(|&input| self.rank(input, rule));
+                inputs.sort_by_key(|&input| self.rank(input, heuristic));
                 stack.extend(inputs.into_iter().rev().map(|i| (i, false)));
             }
         }
-        Walk { variables, gates }
+        Traversal { variables, gates }
     }
 }

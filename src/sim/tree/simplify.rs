@@ -1,20 +1,22 @@
 //! Rewrites that keep a tree's logic and shrink its diagram.
 
+use std::cmp::Reverse;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::gates::{Edge, Gate, Kind, Tree};
+use super::gates::{Connective, Edge, Gate, Tree};
 
 /// Each round can expose more work for the next, but the gains fade quickly.
 const ROUNDS: usize = 3;
 
 /// An equivalent tree with the same event numbers, and its top.
 pub(super) fn simplify(tree: &Tree, top: Edge) -> (Tree, Edge) {
-    let mut state = flatten(tree, top);
+    let (mut tree, mut top) = flatten(tree, top);
     for _ in 0..ROUNDS {
-        state = factor(&state.0, state.1);
-        state = flatten(&state.0, state.1);
+        (tree, top) = factor(&tree, top);
+        (tree, top) = flatten(&tree, top);
     }
-    bundle(&state.0, state.1)
+    bundle(&tree, top)
 }
 
 /// Builds a tree in which equal gates are one, and constants and repeated inputs are gone.
@@ -31,8 +33,8 @@ impl Rewriter {
         Self { tree, known }
     }
 
-    fn gate(&mut self, kind: Kind, mut inputs: Vec<Edge>) -> Edge {
-        if kind == Kind::And {
+    fn gate(&mut self, connective: Connective, mut inputs: Vec<Edge>) -> Edge {
+        if connective == Connective::And {
             let mut seen = FxHashSet::default();
             inputs.retain(|&edge| edge != Edge::TRUE && seen.insert(edge));
             if seen.contains(&Edge::FALSE) || inputs.iter().any(|&edge| seen.contains(&!edge)) {
@@ -43,13 +45,13 @@ impl Rewriter {
             }
         }
         // The gate keeps the author's order of inputs, which hints at a good order of variables.
-        let mut key = Gate { kind, inputs: inputs.clone() };
+        let mut key = Gate { connective, inputs: inputs.clone() };
         key.inputs.sort_unstable();
-        *self.known.entry(key).or_insert_with(|| self.tree.push(kind, inputs))
+        *self.known.entry(key).or_insert_with(|| self.tree.push(connective, inputs))
     }
 
     fn or(&mut self, inputs: impl IntoIterator<Item = Edge>) -> Edge {
-        !self.gate(Kind::And, inputs.into_iter().map(|edge| !edge).collect())
+        !self.gate(Connective::And, inputs.into_iter().map(|edge| !edge).collect())
     }
 }
 
@@ -58,10 +60,10 @@ fn flatten(tree: &Tree, top: Edge) -> (Tree, Edge) {
     let uses = tree.uses(top);
     let mut merged = vec![false; uses.len()];
     for (index, gate) in tree.gates.iter().enumerate() {
-        if uses[index] > 0 && gate.kind == Kind::And {
+        if uses[index] > 0 && gate.connective == Connective::And {
             for edge in gate.inputs.iter().filter(|edge| !edge.is_negated()) {
                 let input = edge.index();
-                merged[input] = uses[input] == 1 && tree.gates[input].kind == Kind::And;
+                merged[input] = uses[input] == 1 && tree.gates[input].connective == Connective::And;
             }
         }
     }
@@ -80,7 +82,7 @@ fn flatten(tree: &Tree, top: Edge) -> (Tree, Edge) {
                 inputs.push(edge.through(&moved));
             }
         }
-        moved[index] = new.gate(gate.kind, inputs);
+        moved[index] = new.gate(gate.connective, inputs);
     }
     (new.tree, top.through(&moved))
 }
@@ -92,30 +94,37 @@ fn factor(tree: &Tree, top: Edge) -> (Tree, Edge) {
     let mut moved = vec![Edge::TRUE; uses.len()];
     for (index, gate) in tree.gates.iter().enumerate().filter(|&(i, _)| uses[i] > 0) {
         let mut inputs: Vec<_> = gate.inputs.iter().map(|e| Some(e.through(&moved))).collect();
-        if gate.kind == Kind::And {
+        if gate.connective == Connective::And {
             let mut holders: FxHashMap<Edge, Vec<usize>> = FxHashMap::default();
             for (place, old) in gate.inputs.iter().enumerate() {
                 let edge = old.through(&moved);
                 let below = &new.tree.gates[edge.index()];
-                if edge.is_negated() && below.kind == Kind::And && uses[old.index()] == 1 {
+                if edge.is_negated()
+                    && below.connective == Connective::And
+                    && uses[old.index()] == 1
+                {
                     for &term in &below.inputs {
                         holders.entry(term).or_default().push(place);
                     }
                 }
             }
-            let mut shared: Vec<_> = holders.into_iter().filter(|h| h.1.len() > 1).collect();
-            shared.sort_unstable_by_key(|(term, places)| (usize::MAX - places.len(), *term));
+            let mut shared: Vec<_> =
+                holders.into_iter().filter(|(_, places)| places.len() > 1).collect();
+            shared.sort_unstable_by_key(|(term, places)| (Reverse(places.len()), *term));
             let mut done = vec![false; inputs.len()];
             for (_, mut places) in shared {
                 places.retain(|&place| !done[place]);
                 if places.len() > 1 {
-                    let group: Vec<_> = places.iter().filter_map(|&p| inputs[p].take()).collect();
+                    let mut group = Vec::new();
+                    for &place in &places {
+                        group.extend(inputs[place].take());
+                        done[place] = true;
+                    }
                     inputs[places[0]] = Some(take_out_common(&mut new, &group));
-                    places.iter().for_each(|&place| done[place] = true);
                 }
             }
         }
-        moved[index] = new.gate(gate.kind, inputs.into_iter().flatten().collect());
+        moved[index] = new.gate(gate.connective, inputs.into_iter().flatten().collect());
     }
     (new.tree, top.through(&moved))
 }
@@ -133,9 +142,9 @@ fn take_out_common(new: &mut Rewriter, group: &[Edge]) -> Edge {
     for rest in &mut rests {
         rest.retain(|term| count[term] < group.len());
     }
-    let rests: Vec<Edge> = rests.into_iter().map(|r| new.gate(Kind::And, r)).collect();
+    let rests: Vec<Edge> = rests.into_iter().map(|r| new.gate(Connective::And, r)).collect();
     common.push(new.or(rests));
-    !new.gate(Kind::And, common)
+    !new.gate(Connective::And, common)
 }
 
 /// Makes one module of the events and modules that always stand in the same `And` gates.
@@ -143,7 +152,7 @@ fn bundle(tree: &Tree, top: Edge) -> (Tree, Edge) {
     let (uses, modules) = (tree.uses(top), tree.modules(top));
     let live = || tree.gates.iter().enumerate().filter(|&(i, _)| uses[i] > 0);
     let mut parents = vec![Vec::new(); uses.len() * 2];
-    for (index, gate) in live().filter(|(_, gate)| gate.kind == Kind::And) {
+    for (index, gate) in live().filter(|(_, gate)| gate.connective == Connective::And) {
         for edge in gate.inputs.iter().filter(|edge| modules[edge.index()]) {
             parents[edge.0 as usize].push(index);
         }
@@ -167,8 +176,8 @@ fn bundle(tree: &Tree, top: Edge) -> (Tree, Edge) {
             groups.resize(groups.len().max(group + 1), Vec::new());
             groups[group].push(edge.through(&moved));
         }
-        let inputs = groups.into_iter().map(|g| new.gate(Kind::And, g)).collect();
-        moved[index] = new.gate(gate.kind, inputs);
+        let inputs = groups.into_iter().map(|g| new.gate(Connective::And, g)).collect();
+        moved[index] = new.gate(gate.connective, inputs);
     }
     (new.tree, top.through(&moved))
 }

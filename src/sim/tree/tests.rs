@@ -2,9 +2,10 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::*;
+use crate::math::failure::{Chance, FailureDistribution};
 
 fn fixed(probabilities: &[f64]) -> Vec<Chance> {
-    probabilities.iter().map(|&p| Law::Fixed(p).chance(0.0)).collect()
+    probabilities.iter().map(|&p| FailureDistribution::Fixed(p).chance(0.0)).collect()
 }
 
 fn events(tree: &mut Tree, count: usize) -> Vec<Edge> {
@@ -16,7 +17,7 @@ fn assert_close(found: f64, expected: f64) {
     assert!((found - expected).abs() <= 1e-9 * expected.abs(), "{found:e} is not {expected:e}");
 }
 
-/// A random tree, and its truth table over the states of its events, worked out on the side.
+/// A random tree, and its truth store over the states of its events, worked out on the side.
 fn random_tree(random: &mut ChaCha8Rng, count: usize, negation: bool) -> (Tree, Edge, Vec<bool>) {
     let mut tree = Tree::new();
     let states = 0..1_usize << count;
@@ -26,7 +27,7 @@ fn random_tree(random: &mut ChaCha8Rng, count: usize, negation: bool) -> (Tree, 
         })
         .collect();
     for _ in 0..random.random_range(1..12) {
-        let (kind, width) =
+        let (connective, width) =
             (random.random_range(0..if negation { 7 } else { 5 }), random.random_range(2..5));
         // Taking an input out of the pool leaves it unshared, which makes modules.
         let inputs: Vec<_> = (0..width)
@@ -39,7 +40,7 @@ fn random_tree(random: &mut ChaCha8Rng, count: usize, negation: bool) -> (Tree, 
         let k = random.random_range(0..=width + 1);
         let holds = |state: usize| {
             let held = inputs.iter().filter(|input| input.1[state]).count();
-            match kind {
+            match connective {
                 0 | 1 => held == width,
                 2 | 3 => held > 0,
                 4 => held >= k,
@@ -47,7 +48,7 @@ fn random_tree(random: &mut ChaCha8Rng, count: usize, negation: bool) -> (Tree, 
                 _ => inputs[0].1[state] != inputs[1].1[state],
             }
         };
-        let gate = match kind {
+        let gate = match connective {
             0 | 1 => tree.and(edges),
             2 | 3 => tree.or(edges),
             4 => tree.at_least(k, edges),
@@ -158,8 +159,12 @@ fn a_tree_without_a_good_order_stops_at_the_limit() {
 
 #[test]
 fn the_hazard_is_the_slope_of_the_chance() {
-    for law in [Law::Exponential { rate: 0.3 }, Law::Weibull { scale: 4.0, shape: 2.5 }] {
-        let slope = (law.chance(2.0 + 1e-5).yes - law.chance(2.0 - 1e-5).yes) / 2e-5;
-        assert_close(law.hazard(2.0) * law.chance(2.0).no, slope);
+    for distribution in [
+        FailureDistribution::Exponential { rate: 0.3 },
+        FailureDistribution::Weibull { scale: 4.0, shape: 2.5 },
+    ] {
+        let slope =
+            (distribution.chance(2.0 + 1e-5).yes - distribution.chance(2.0 - 1e-5).yes) / 2e-5;
+        assert_close(distribution.hazard(2.0) * distribution.chance(2.0).no, slope);
     }
 }

@@ -4,7 +4,7 @@
 use super::super::command::Command;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Kind {
+enum CommandKind {
     Act,
     Rd,
     Wr,
@@ -22,13 +22,13 @@ enum Scope {
     Any,
 }
 
-use Kind::{Act, Pre, PreAll, Rd, RefAll, RefBank, Wr};
+use CommandKind::{Act, Pre, PreAll, Rd, RefAll, RefBank, Wr};
 use Scope::{Any, Bank, Group};
 
 /// A name, the first and the second command, the scope, and the least distance in LPDDR5 and LPDDR4.
-type Rule = (&'static str, &'static [Kind], &'static [Kind], Scope, [u64; 2]);
+type Rule = (&'static str, &'static [CommandKind], &'static [CommandKind], Scope, [u64; 2]);
 
-const OPENS: &[Kind] = &[Act, RefBank, RefAll];
+const OPENS: &[CommandKind] = &[Act, RefBank, RefAll];
 const RULES: &[Rule] = &[
     ("CCD", &[Rd, Wr], &[Rd, Wr], Any, [2, 8]),
     ("CCD, same group", &[Rd, Wr], &[Rd, Wr], Group, [4, 8]),
@@ -69,7 +69,7 @@ pub(super) struct Checker {
     command_bus: u64,
     data_bus: u64,
     /// An ACT-1 that waits for its ACT-2.
-    announced: Option<(usize, u64)>,
+    awaiting_act2: Option<(usize, u64)>,
 }
 
 fn require(holds: bool, rule: &'static str) -> Result<(), &'static str> {
@@ -87,7 +87,7 @@ impl Checker {
             refreshes: [0; 16],
             command_bus: 0,
             data_bus: 0,
-            announced: None,
+            awaiting_act2: None,
         }
     }
 
@@ -123,7 +123,7 @@ impl Checker {
     pub(super) fn check(&mut self, at: u64, command: Command) -> Result<(), &'static str> {
         let all = (0..self.banks()).collect::<Vec<_>>();
         let (kind, banks) = match command {
-            Command::Announce { bank } => return self.announce(at, bank),
+            Command::Act1 { bank } => return self.act1(at, bank),
             Command::Activate { bank, .. } => (Act, vec![bank]),
             Command::Column { bank, write, .. } => (if write { Wr } else { Rd }, vec![bank]),
             Command::Precharge { bank } => (Pre, vec![bank]),
@@ -162,7 +162,7 @@ impl Checker {
                 let set = &[banks[0], banks[0] + 8][..self.pick([2, 1])];
                 require(kind == RefAll || banks == set, "the banks of a refresh")?;
                 require(
-                    self.announced.is_none_or(|(bank, _)| !banks.contains(&bank)),
+                    self.awaiting_act2.is_none_or(|(bank, _)| !banks.contains(&bank)),
                     "refresh inside an activate",
                 )?;
                 let fewest = *self.refreshes[..self.banks()].iter().min().unwrap();
@@ -181,7 +181,12 @@ impl Checker {
         require(at >= std::mem::replace(&mut self.command_bus, at + cycles), "command bus")
     }
 
-    fn check_distances(&self, at: u64, kind: Kind, banks: &[usize]) -> Result<(), &'static str> {
+    fn check_distances(
+        &self,
+        at: u64,
+        kind: CommandKind,
+        banks: &[usize],
+    ) -> Result<(), &'static str> {
         let group = self.pick([4, 8]);
         for &(name, firsts, _, scope, least) in RULES.iter().filter(|rule| rule.2.contains(&kind)) {
             for &bank in banks {
@@ -203,17 +208,17 @@ impl Checker {
         Ok(())
     }
 
-    fn announce(&mut self, at: u64, bank: usize) -> Result<(), &'static str> {
+    fn act1(&mut self, at: u64, bank: usize) -> Result<(), &'static str> {
         require(self.standard == Standard::Lpddr5, "LPDDR4 has no ACT-1")?;
         require(self.open[bank].is_none(), "the bank is open")?;
-        require(self.announced.replace((bank, at)).is_none(), "two ACT-1 in a row")?;
+        require(self.awaiting_act2.replace((bank, at)).is_none(), "two ACT-1 in a row")?;
         self.take_command_bus(at, 1)
     }
 
     fn activate(&mut self, at: u64, bank: usize, row: u32) -> Result<(), &'static str> {
         if self.standard == Standard::Lpddr5 {
-            let (announced, before) = self.announced.take().ok_or("ACT-2 without ACT-1")?;
-            require(announced == bank && at <= before + 8, "AAD")?;
+            let (awaiting_act2, before) = self.awaiting_act2.take().ok_or("ACT-2 without ACT-1")?;
+            require(awaiting_act2 == bank && at <= before + 8, "AAD")?;
         }
         self.open[bank] = Some(row);
         require(row < 65536, "no such row")

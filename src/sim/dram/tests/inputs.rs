@@ -4,7 +4,10 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use super::super::BUILT_IN;
+use super::super::device::DeviceError;
+use super::super::error::{Capacity, RequestError, RunError};
 use super::*;
+use crate::formats::trace::TraceLine;
 use crate::math::random;
 
 #[test]
@@ -60,38 +63,43 @@ fn a_trace_that_does_not_fit_is_refused_with_its_line() {
         replayed(&lpddr5(), "a", "LD 0x7fffffff").is_ok()
             && replayed(&ecc, "a", "LD 0x6fffffff").is_ok()
     );
-    for (channel, text, message) in [
-        (&lpddr5(), "LD 0\nLD 0x80000000", "a, line 2: address 0x80000000 is outside the device"),
-        (
-            &lpddr5(),
-            "0: (64) read 0x7fffffe0",
-            "a, line 1: address 0x80000000 is outside the device",
-        ),
-        (&ecc, "LD 0x70000000", "last address with in-line ECC is 0x6fffffff"),
-        (
-            &lpddr5(),
-            "0: read 0\n18446744073709551615: read 0",
-            "a, line 2: the request comes later",
-        ),
-        (&paced, "0: read 0", "not `issue_rate`"),
+    let past = |last_address, inline_ecc| {
+        RequestError::OutsideDevice(last_address + 1, Capacity { last_address, inline_ecc })
+    };
+    for (channel, text, line, cause) in [
+        (&lpddr5(), "LD 0\nLD 0x80000000", 2, past(0x7fff_ffff, false)),
+        (&lpddr5(), "0: (64) read 0x7fffffe0", 1, past(0x7fff_ffff, false)),
+        (&ecc, "LD 0x70000000", 1, past(0x6fff_ffff, true)),
+        (&lpddr5(), "0: read 0\n18446744073709551615: read 0", 2, RequestError::TooLate),
+        (&paced, "0: read 0", 1, RequestError::IssueRateWithTimes),
     ] {
-        let error = replayed(channel, "a", text).unwrap_err();
-        assert!(error.contains(message), "{error}");
+        let expected = RunError::TracedRequest(TraceLine { file: "a".into(), line }, cause);
+        assert_eq!(*replayed(channel, "a", text).unwrap_err(), expected);
     }
+    assert_eq!(
+        replayed(&ecc, "a", "LD 0x70000000").unwrap_err().to_string(),
+        "a, line 1: address 0x70000000 is outside the device, whose last address with in-line ECC is 0x6fffffff"
+    );
 }
 
 #[test]
 fn a_wrong_device_is_refused_with_the_cause() {
-    for (from, to, message) in [
-        ("rcd:", "trcd:", "Unexpected field named `trcd`"),
-        ("rcd: 15", "rcd: -15", "line "),
-        ("bank_groups: 4", "bank_groups: 3", "`bank_groups` is 3, but must be a power of two"),
-        ("ccd: 2", "ccd: 1", "`ccd` is 1, but must be at least 2"),
-        ("refi: 3124", "refi: 200", "`all_bank_refresh.refi` is 200"),
-    ] {
-        let error = Device::from_ron(&BUILT_IN[0].1.replace(from, to)).unwrap_err();
-        assert!(error.contains(message), "{error}");
-    }
+    use DeviceError::*;
+    let error = |from, to| Device::from_ron(&BUILT_IN[0].1.replace(from, to)).unwrap_err();
+    assert!(error("rcd:", "trcd:").to_string().contains("Unexpected field named `trcd`"));
+    assert!(matches!(error("rcd: 15", "rcd: -15"), Syntax(_)));
+    assert_eq!(
+        error("bank_groups: 4", "bank_groups: 3"),
+        NoPowerOfTwo { field: "bank_groups", value: 3, most: 16 }
+    );
+    assert!(matches!(
+        error("ccd: 2", "ccd: 1"),
+        TimingTooShort { field: "ccd", value: 1, least: 2, .. }
+    ));
+    assert!(matches!(
+        error("refi: 3124", "refi: 200"),
+        TimingTooShort { field: "all_bank_refresh.refi", value: 200, .. }
+    ));
 }
 
 #[test]
@@ -125,7 +133,7 @@ fn any_device_is_refused_or_runs_to_its_end() {
             Ok(report) => {
                 assert!(report.requests == 100 && report.bandwidth <= report.peak_bandwidth)
             }
-            Err(error) => assert!(error.contains("refresh leaves no time"), "{error}"),
+            Err(error) => assert_eq!(*error, RunError::StarvedByRefresh),
         }
         runs += 1;
     }

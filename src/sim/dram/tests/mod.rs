@@ -3,6 +3,7 @@ mod figures;
 mod inputs;
 mod protocol;
 
+use super::error::RunResult;
 use super::{Channel, Device, PagePolicy, Pattern, RefreshPolicy, Report, Synthetic, Workload};
 use crate::formats::trace::Reader;
 
@@ -42,7 +43,7 @@ fn with_trace<T>(name: &str, text: &str, clock: Option<f64>, run: impl FnOnce(Wo
     })
 }
 
-fn replayed(channel: &Channel, name: &str, text: &str) -> Result<Report, String> {
+fn replayed(channel: &Channel, name: &str, text: &str) -> RunResult<Report> {
     with_trace(name, text, None, |workload| channel.simulate(workload, &|_| ()))
 }
 

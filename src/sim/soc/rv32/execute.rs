@@ -2,40 +2,48 @@
 
 use super::super::bus::Port;
 use super::super::cpu::{Event, Trap};
-use super::decode::{Kind, Op};
+use super::op::{Mnemonic, Op};
 
 pub(super) const A0: usize = 10;
 const A1: usize = 11;
 const A2: usize = 12;
 const A7: usize = 17;
 
+// The numbers of Linux's system calls.
+const WRITE: u32 = 64;
+const EXIT: u32 = 93;
+const EXIT_GROUP: u32 = 94;
+
 /// The registers that a system call may read.
 pub(super) const CALL_READS: u64 = (1 << A0) | (1 << A1) | (1 << A2) | (1 << A7);
 
 /// Where the program goes on.
-pub(super) enum Flow {
+pub(super) enum NextPc {
     Next,
     /// At the op's own target.
     Taken,
+    /// At an address from a register.
     Jump(u32),
+    /// Behind a system call, which is still to be made.
     Call,
 }
 
-/// `kind` is that of `op`. Where it is a constant, only its own arm is compiled in.
+/// Runs one instruction on the registers `x`. `mnemonic` is that of `op`, and is passed apart so that
+/// it can be a constant: then only its own arm is compiled in.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn execute(
-    kind: Kind,
+    mnemonic: Mnemonic,
     op: &Op,
     x: &mut [u32; 256],
     port: &mut impl Port,
-) -> Result<Flow, Trap> {
-    use Kind::*;
+) -> Result<NextPc, Trap> {
+    use Mnemonic::*;
     let a = x[usize::from(op.rs1)];
     let b = || x[usize::from(op.rs2)];
     let address = || a.wrapping_add(op.imm);
-    let branch = |taken| Ok(if taken { Flow::Taken } else { Flow::Next });
+    let branch = |taken| Ok(if taken { NextPc::Taken } else { NextPc::Next });
     let signed = |value: u32| i64::from(value as i32);
-    x[usize::from(op.rd)] = match kind {
+    x[usize::from(op.rd)] = match mnemonic {
         Add => a.wrapping_add(b()),
         Sub => a.wrapping_sub(b()),
         Sll => a.wrapping_shl(b()),
@@ -70,9 +78,9 @@ pub(super) fn execute(
         Lw => port.load::<2>(address())?,
         Lbu => port.load::<0>(address())?,
         Lhu => port.load::<1>(address())?,
-        Sb => return port.store::<0>(address(), b()).map(|()| Flow::Next),
-        Sh => return port.store::<1>(address(), b()).map(|()| Flow::Next),
-        Sw => return port.store::<2>(address(), b()).map(|()| Flow::Next),
+        Sb => return port.store::<0>(address(), b()).map(|()| NextPc::Next),
+        Sh => return port.store::<1>(address(), b()).map(|()| NextPc::Next),
+        Sw => return port.store::<2>(address(), b()).map(|()| NextPc::Next),
         Beq => return branch(a == b()),
         Bne => return branch(a != b()),
         Blt => return branch(signed(a) < signed(b())),
@@ -81,28 +89,28 @@ pub(super) fn execute(
         Bgeu => return branch(a >= b()),
         Jal => {
             x[usize::from(op.rd)] = op.next;
-            return Ok(Flow::Taken);
+            return Ok(NextPc::Taken);
         }
         Jalr => {
             x[usize::from(op.rd)] = op.next;
-            return Ok(Flow::Jump(address() & !1));
+            return Ok(NextPc::Jump(address() & !1));
         }
-        Ecall => return Ok(Flow::Call),
+        Ecall => return Ok(NextPc::Call),
         Ebreak => return Err(Trap::Breakpoint),
         Illegal => return Err(Trap::IllegalInstruction(op.imm)),
     };
-    Ok(Flow::Next)
+    Ok(NextPc::Next)
 }
 
 /// Linux's `write`, `exit` and `exit_group`.
 pub(super) fn system_call(x: &mut [u32; 256]) -> Event {
     match x[A7] {
-        64 => {
+        WRITE => {
             let event = Event::Write { descriptor: x[A0], address: x[A1], bytes: x[A2] };
             x[A0] = x[A2];
             event
         }
-        93 | 94 => Event::Exit(x[A0] as u8),
+        EXIT | EXIT_GROUP => Event::Exit(x[A0] as u8),
         number => Event::Trap(Trap::UnknownCall(number)),
     }
 }

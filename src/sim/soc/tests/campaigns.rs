@@ -2,7 +2,8 @@
 
 use rand::RngExt;
 
-use super::super::fault::{Fault, Outcome, Site};
+use super::super::error::{CampaignError, EmptyScope};
+use super::super::fault::{Fault, FaultEffect, Site};
 use super::super::history::History;
 use super::super::injector::Injector;
 use super::super::plan::{Plan, Scope, Target};
@@ -20,7 +21,7 @@ fn mixed_faults(clean: &CleanRun<Rv32>, runs: u64) -> Vec<Fault> {
     [draw("bus"), draw("memory"), draw("registers"), plain::memory_flips(clean, runs, 1)].concat()
 }
 
-fn assert_same(faults: &[Fault], fast: &[Outcome], plain: &[Outcome]) {
+fn assert_same(faults: &[Fault], fast: &[FaultEffect], plain: &[FaultEffect]) {
     assert_eq!(fast.len(), faults.len());
     for ((fault, fast), plain) in faults.iter().zip(fast).zip(plain) {
         assert_eq!(fast, plain, "{fault:?}");
@@ -94,9 +95,13 @@ fn fast_and_plain_agree_at_any_spacing_of_checkpoints() {
         }
         seen.extend(plain);
     }
-    for outcome in
-        [Outcome::Fatal, Outcome::Silent, Outcome::Late, Outcome::Deadlock, Outcome::NoEffect]
-    {
+    for outcome in [
+        FaultEffect::Fatal,
+        FaultEffect::Silent,
+        FaultEffect::Late,
+        FaultEffect::Deadlock,
+        FaultEffect::NoEffect,
+    ] {
         assert!(seen.contains(&outcome), "{outcome:?} was never tried");
     }
 }
@@ -123,14 +128,17 @@ fn propagation_is_the_share_of_all_flips_that_are_read() {
         |cycle| (0..64).map(move |offset| Fault { cycle, site: Site::Memory { offset, bit: 0 } });
     let all: Vec<Fault> = plain::transaction_cycles(&clean).into_iter().flat_map(flips).collect();
     assert_eq!(
-        plain::outcomes(&clean, &all).iter().filter(|&&outcome| outcome == Outcome::Silent).count(),
+        plain::outcomes(&clean, &all)
+            .iter()
+            .filter(|&&outcome| outcome == FaultEffect::Silent)
+            .count(),
         38
     );
 
     assert!(
         campaign::outcomes(&clean, &plan.faults, &|_| ())
             .iter()
-            .all(|&outcome| outcome == Outcome::Silent)
+            .all(|&outcome| outcome == FaultEffect::Silent)
     );
     for (byte, moments) in moments.into_iter().enumerate() {
         let hits = plan
@@ -150,15 +158,20 @@ fn window_and_trigger_pick_the_moments() {
         let plan = Plan::draw(&clean, &Scope { window, trigger, ..scope(target) }, 200, 0)?;
         let cycles: std::collections::BTreeSet<u64> =
             plan.faults.iter().map(|fault| fault.cycle).collect();
-        Ok::<_, String>(Vec::from_iter(cycles))
+        Ok::<_, CampaignError>(Vec::from_iter(cycles))
     };
     assert_eq!(cycles("bus", 0.0..1.0, None).unwrap(), [1, 2, 3, 4]);
     assert_eq!(cycles("registers", 3.0 / 13.0..6.0 / 13.0, None).unwrap(), [3, 4, 5]);
     assert_eq!(cycles("bus", 0.0..1.0, Some(0x1000b..0x1000c)).unwrap(), [3, 4]);
     assert_eq!(cycles("registers", 0.0..1.0, Some(0x10004..0x10005)).unwrap(), [2, 9]);
     assert_eq!(cycles("bus", 0.0..1.0, Some(0x1000..0x1008)).unwrap(), [1]);
-    assert!(cycles("bus", 0.5..1.0, None).unwrap_err().contains("`window`"));
-    assert!(cycles("memory", 0.0..1.0, Some(0x10020..0x10024)).unwrap_err().contains("`trigger`"));
+    let what = "load or store";
+    let empty = |why| Err(CampaignError::NoInstant(why));
+    assert_eq!(cycles("bus", 0.5..1.0, None), empty(EmptyScope::Window { what }));
+    assert_eq!(
+        cycles("memory", 0.0..1.0, Some(0x10020..0x10024)),
+        empty(EmptyScope::Trigger { what })
+    );
 
     // Just before the store to byte 4, the other 11 printed bytes are open to a flip.
     let triggered = Scope { trigger: Some(0x10004..0x10005), ..scope("memory") };

@@ -6,9 +6,12 @@ use rand::RngExt;
 use sha2::{Digest, Sha256};
 
 use super::super::bus::Glitch;
-use super::super::fault::Outcome::{self, *};
+use super::super::cpu::Trap;
+use super::super::error::{CampaignError, CodeAddress};
+use super::super::fault::FaultEffect::{self, *};
 use super::super::fault::{Fault, Site};
 use super::super::plan::{Plan, Scope, Target};
+use super::super::program::LoadError;
 use super::super::{campaign, plain};
 use super::assembler::*;
 use super::*;
@@ -74,48 +77,64 @@ fn jpeg_gives_the_file_that_qemu_gives() {
     );
 }
 
-fn refusal(file: &[u8], memory: u64) -> String {
+fn refusal(file: &[u8], memory: u64) -> Result<(), CampaignError> {
     let scope = Scope { target: Target::Registers, window: 0.0..1.0, trigger: None };
-    let planned =
-        |program| Plan::draw(&CleanRun::<Rv32>::new(&program, 1000)?, &scope, 1, 0).map(drop);
-    Program::load(file, memory).and_then(planned).unwrap_err()
+    let program = Program::load(file, memory)?;
+    Plan::draw(&CleanRun::<Rv32>::new(&program, 1000)?, &scope, 1, 0).map(drop)
 }
 
 #[test]
 fn a_file_that_cannot_run_is_refused_with_the_cause() {
     let good = elf(&[&EXIT], &[1, 2]);
     let patched = |at: usize, value| [&good[..at], &[value], &good[at + 1..]].concat();
-    let cases = [
-        (b"int main() {}".to_vec(), "not an ELF file"),
-        (patched(4, 2), "64-bit"),
-        (patched(5, 2), "big-endian"),
-        (patched(16, 1), "not an executable"),
-        (patched(18, 40), "for Arm"),
-        (patched(52, 3), "dynamically"),
-        (good[..good.len() - 1].to_vec(), "cut off"),
-        (elf(&[&EXIT], &[0; 17]), "data take 68 B"),
-        (elf_of(&[(0x10020, 5, &EXIT), (0x10000, 6, &[0])]), "run into its read-only segment"),
-        (elf_of(&[(0x1000, 5, &EXIT), (0xffff_fff0, 6, &[0])]), "address space"),
+    for (file, cause) in [
+        (b"int main() {}".to_vec(), LoadError::NotElf),
+        (patched(4, 2), LoadError::Elf64),
+        (patched(5, 2), LoadError::BigEndian),
+        (patched(16, 1), LoadError::NotExecutable),
+        (patched(18, 40), LoadError::OtherArchitecture(object::Architecture::Arm)),
+        (patched(52, 3), LoadError::DynamicallyLinked),
+        (good[..good.len() - 1].to_vec(), LoadError::DamagedSegment { address: 0x10000 }),
+        (elf(&[&EXIT], &[0; 17]), LoadError::DataTooLarge { needed: 68, memory: 64 }),
+        (
+            elf_of(&[(0x10020, 5, &EXIT), (0x10000, 6, &[0])]),
+            LoadError::RamOverlapsRom { base: 0x10000, memory: 64, rom: 0x10020 },
+        ),
+        (
+            elf_of(&[(0x1000, 5, &EXIT), (0xffff_fff0, 6, &[0])]),
+            LoadError::PastAddressSpace { base: 0xffff_fff0, memory: 64 },
+        ),
+    ] {
+        assert_eq!(refusal(&file, 64), Err(cause.into()));
+    }
+    let at = |pc| CodeAddress { pc, symbol: None };
+    let trapped = |cycle, pc, trap| CampaignError::Trapped { cycle, at: at(pc), trap };
+    for (file, cause) in [
         (
             elf(&[&[NOP, 0xffff_ffff]], &[0]),
-            "cycle 2 at 0x1004: the illegal instruction 0xffffffff",
+            trapped(2, 0x1004, Trap::IllegalInstruction(0xffff_ffff)),
         ),
-        (elf(&[&[NOP]], &[0]), "at 0x1004: there is no executable code"),
-        (elf(&[&[DATA, jump(S0)]], &EXIT), "at 0x10000: there is no executable code"),
+        (elf(&[&[NOP]], &[0]), trapped(2, 0x1004, Trap::NoCode)),
+        (elf(&[&[DATA, jump(S0)]], &EXIT), trapped(3, 0x10000, Trap::NoCode)),
+        (elf(&[&[NOP, load(2, T0, 0, 8)]], &[0]), trapped(2, 0x1004, Trap::BusError(8))),
         (
-            elf(&[&[NOP, load(2, T0, 0, 8)]], &[0]),
-            "at 0x1004: a bus error, as there is no memory at 0x8",
+            elf(&[&[lui(T0, 1), store(2, 0, T0, 0)]], &[0]),
+            trapped(2, 0x1004, Trap::StoreToRom(0x1000)),
         ),
-        (elf(&[&[lui(T0, 1), store(2, 0, T0, 0)]], &[0]), "a store to ROM at 0x1000"),
-        (elf(&[&[DATA], &print(60, 8)], &[0]), "no memory at 0x10040"),
-        (elf(&[&[addi(A7, 0, 56), ECALL]], &[0]), "at 0x1004: system call 56"),
-        (elf(&[&[bnez(SP, 0)]], &[0]), "does not end: after 1000 cycles it is at 0x1000"),
-        (elf(&[&[addi(SP, SP, -48)], &EXIT], &[0, 0]), "stack grows 8 B into its data"),
-    ];
-    for (file, cause) in cases {
-        let refusal = refusal(&file, 64);
-        assert!(refusal.contains(cause), "{refusal:?} lacks {cause:?}");
+        (elf(&[&[addi(A7, 0, 56), ECALL]], &[0]), trapped(2, 0x1004, Trap::UnknownCall(56))),
+        (elf(&[&[bnez(SP, 0)]], &[0]), CampaignError::Endless { cycles: 1000, at: at(0x1000) }),
+        (elf(&[&[addi(SP, SP, -48)], &EXIT], &[0, 0]), CampaignError::StackOverflow { bytes: 8 }),
+    ] {
+        assert_eq!(refusal(&file, 64), Err(cause));
     }
+    assert!(matches!(
+        refusal(&elf(&[&[DATA], &print(60, 8)], &[0]), 64),
+        Err(CampaignError::Trapped { trap: Trap::BusError(0x10040), .. })
+    ));
+    assert_eq!(
+        trapped(2, 0x1004, Trap::BusError(8)).to_string(),
+        "its clean run traps in cycle 2 at 0x1004: a bus error, as there is no memory at 0x8"
+    );
 }
 
 #[test]
@@ -154,7 +173,7 @@ fn no_damage_to_sections_or_symbols_panics() {
     assert!((100..1000).contains(&loaded), "{loaded}");
 }
 
-fn outcome(program: &Program, cycle: u64, site: Site) -> Outcome {
+fn outcome(program: &Program, cycle: u64, site: Site) -> FaultEffect {
     let (clean, faults) = (clean(program), [Fault { cycle, site }]);
     let outcomes = campaign::outcomes(&clean, &faults, &|_| ());
     assert_eq!(outcomes, plain::outcomes(&clean, &faults));

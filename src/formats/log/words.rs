@@ -1,5 +1,6 @@
 //! What fault injection tools call their columns and outcomes. The lists hold keys, with spaces between.
 
+use crate::formats::heading::{among, words};
 use crate::formats::table::narrow;
 
 pub(super) struct Words(&'static str);
@@ -30,8 +31,7 @@ pub(super) const LABEL_HEADS: Words =
 
 impl Words {
     pub(super) fn hold(&self, text: &str) -> bool {
-        let key = key(text);
-        self.0.split(' ').any(|word| word == key)
+        among(&key(text), self.0)
     }
 }
 
@@ -39,15 +39,15 @@ pub(super) fn is_outcome(text: &str) -> bool {
     NO_EFFECT.hold(text) || FAILURES.hold(text)
 }
 
+/// Whether a heading such as `runs`, `fault count` or `no. of cases` stands over counts.
 pub(super) fn is_count_head(text: &str) -> bool {
-    let words = name(text);
-    let mut words = words.split('_');
+    let key = key(text);
+    let counts_after =
+        |lead: &&str| key.strip_prefix(lead).is_some_and(|rest| COUNT_HEADS.hold(rest));
     COUNT_HEADS.hold(text)
-        || key(text).starts_with("numberof")
-        || words.any(|word| word == "count")
-        || ["num", "n", "no", "noof", "total"]
-            .iter()
-            .any(|lead| key(text).strip_prefix(lead).is_some_and(|rest| COUNT_HEADS.hold(rest)))
+        || key.starts_with("numberof")
+        || name(text).split('_').any(|word| word == "count")
+        || ["num", "n", "no", "noof", "total"].iter().any(counts_after)
 }
 
 /// What is left when letter case, spaces and punctuation do not count. A leading `-` or `!` does.
@@ -57,22 +57,26 @@ pub(super) fn key(text: &str) -> String {
 
 /// As a model writes it: `CD/IT` is `cd_it`, and `3` is `code_3`.
 pub(super) fn name(text: &str) -> String {
-    // A log that was copied from a terminal holds colour codes such as ESC[32m.
-    let mut pieces = text.split("\x1b[");
-    let first = pieces.next().into_iter();
-    let plain =
-        first.chain(pieces.map(|piece| piece.split_once('m').map_or(piece, |(_, rest)| rest)));
-    let plain: String = plain.flat_map(str::chars).map(narrow).collect();
-    let lower = plain
-        .strip_prefix(['!', '~'])
-        .map_or(plain.clone(), |rest| format!("not {rest}"))
-        .to_lowercase();
-    let words: Vec<&str> =
-        lower.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
-    let name = words.join("_");
-    match name.starts_with(char::is_numeric) {
-        true if lower.starts_with('-') => format!("code_minus_{name}"),
-        true => format!("code_{name}"),
-        false => name,
+    let plain: String = without_colours(text).chars().map(narrow).collect();
+    let name = match plain.strip_prefix(['!', '~']) {
+        Some(rest) => words(&format!("not {rest}")).join("_"),
+        None => words(&plain).join("_"),
+    };
+    if !name.starts_with(char::is_numeric) {
+        name
+    } else if plain.starts_with('-') {
+        format!("code_minus_{name}")
+    } else {
+        format!("code_{name}")
     }
+}
+
+/// A log that was copied from a terminal holds colour codes such as `ESC[32m`.
+fn without_colours(text: &str) -> String {
+    let mut pieces = text.split("\x1b[");
+    let mut plain = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        plain += piece.split_once('m').map_or(piece, |(_, rest)| rest);
+    }
+    plain
 }

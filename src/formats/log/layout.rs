@@ -2,9 +2,11 @@
 
 use rustc_hash::FxHashSet;
 
-use super::super::words::*;
-use super::{Hints, is_number, is_total, quoted};
-use crate::formats::table::{Row, Sheet, column_name};
+use super::words::*;
+use super::{Hints, is_number, is_total};
+use crate::formats::cause::Heading;
+use crate::formats::table::{Row, Sheet};
+use crate::formats::{Cause, Position, ReadError};
 
 /// The headings lie within this many rows from the top.
 const TOP: usize = 100;
@@ -24,7 +26,7 @@ pub(super) struct Layout {
 
 impl Layout {
     /// `None` if nothing in the sheet looks like a log.
-    pub(super) fn find(sheet: &Sheet, hints: &Hints) -> Result<Option<Self>, String> {
+    pub(super) fn find(sheet: &Sheet, hints: &Hints) -> Result<Option<Self>, Cause> {
         let rows = &sheet.rows;
         let is_long = |row: &Row| outcome_columns(row, hints).next().is_some();
         let is_wide =
@@ -41,7 +43,8 @@ impl Layout {
         let found = (0..rows.len().min(TOP)).filter(is_head).max_by_key(rank);
         let Some(mut at) = found else { return Ok(Self::without_headings(rows, hints)) };
         at = rows.iter().position(|row| repeats(row, &rows[at])).unwrap_or(at);
-        let (head, body) = (&rows[at], body(&rows[at + 1..], Some(&rows[at]), hints));
+        let head = &rows[at];
+        let body = body(&rows[at + 1..], Some(head), hints);
         let columns = if is_wide(at) { wide(head, &body)? } else { long(head, &body, hints)? };
         Ok(Some(Self { head: Some(at), columns }))
     }
@@ -51,7 +54,8 @@ impl Layout {
         let body = body(rows, None, hints);
         let first = body.first()?;
         let mut columns = first.filled().map(|(column, _)| column);
-        let (outcome, count) = (columns.next()?, columns.next());
+        let outcome = columns.next()?;
+        let count = columns.next();
         let text = first.cell(outcome).text();
         let fits = (is_outcome(&text) || hints.is_harmless(&text))
             && hints.column.is_none()
@@ -63,31 +67,36 @@ impl Layout {
     }
 
     /// The rows that hold runs, and pass `only`.
-    pub(super) fn rows<'s>(&self, sheet: &'s Sheet, hints: &Hints) -> Result<Vec<&'s Row>, String> {
+    pub(super) fn rows<'s>(
+        &self,
+        sheet: &'s Sheet,
+        hints: &Hints,
+    ) -> Result<Vec<&'s Row>, ReadError> {
         let head = self.head.map(|at| &sheet.rows[at]);
         let mut rows = body(&sheet.rows[self.head.map_or(0, |at| at + 1)..], head, hints);
         let last_heading =
             head.and_then(|head| head.filled().last()).map_or(usize::MAX, |(column, _)| column);
         let overlong = |row: &&&Row| row.filled().any(|(column, _)| column > last_heading);
-        if let Some(row) = rows.iter().find(overlong).filter(|_| sheet.separator.is_some()) {
-            return Err(format!(
-                "row {} has more cells than there are headings; quote a cell that holds the separator",
-                row.number
-            ));
+        if sheet.separator.is_some()
+            && let Some(row) = rows.iter().find(overlong)
+        {
+            return Err(ReadError::at(Position::Row(row.number), Cause::RowTooLong));
         }
         for &(heading, text) in &hints.only {
-            let (column, wanted) = (column_headed(head, heading)?, key(text));
+            let column = column_headed(head, heading)?;
+            let wanted = key(text);
             if let Some(row) = rows.iter().find(|row| row.cell(column).is_empty() && !is_total(row))
             {
-                return Err(format!(
-                    "row {} has nothing under {}, so `only` cannot tell whether it counts",
-                    row.number,
-                    quoted(heading)
-                ));
+                let cause = Cause::BlankInFilter { heading: heading.into() };
+                return Err(ReadError::at(Position::Row(row.number), cause));
             }
             rows.retain(|row| key(&row.cell(column).text()) == wanted);
             if rows.is_empty() {
-                return Err(format!("no row has {} under {}", quoted(text), quoted(heading)));
+                return Err(Cause::NothingPassesFilter {
+                    heading: heading.into(),
+                    text: text.into(),
+                }
+                .into());
             }
         }
         Ok(rows)
@@ -137,15 +146,15 @@ fn heads_counts(row: &Row, below: Option<&Row>, hints: &Hints) -> bool {
     counted().count() > 1 && counted().any(|(_, cell)| hints.is_harmless(&cell.text()))
 }
 
-fn column_headed(head: Option<&Row>, heading: &str) -> Result<usize, String> {
+fn column_headed(head: Option<&Row>, heading: &str) -> Result<usize, Cause> {
     let mut columns = head
         .into_iter()
         .flat_map(Row::filled)
         .filter(|(_, cell)| key(&cell.text()) == key(heading));
     match (columns.next(), columns.next()) {
         (Some((column, _)), None) => Ok(column),
-        (None, _) => Err(format!("no column is headed {}", quoted(heading))),
-        _ => Err(format!("two columns are headed {}", quoted(heading))),
+        (None, _) => Err(Cause::NoSuchColumn(heading.into())),
+        _ => Err(Cause::RepeatedHeading(heading.into())),
     }
 }
 
@@ -154,14 +163,15 @@ fn each_once(body: &[&Row], column: usize) -> bool {
     body.iter().all(|row| seen.insert(key(&row.cell(column).text())))
 }
 
-fn headings(head: &Row, columns: &[usize]) -> String {
-    let heading = |&column: &usize| {
-        format!("{} (column {})", quoted(&head.cell(column).text()), column_name(column))
-    };
-    columns.iter().take(5).map(heading).collect::<Vec<_>>().join(" and ")
+fn headings(head: &Row, columns: &[usize]) -> Vec<Heading> {
+    columns
+        .iter()
+        .map(|&column| Heading { column, text: head.cell(column).text().into() })
+        .collect()
 }
 
-fn long(head: &Row, body: &[&Row], hints: &Hints) -> Result<Columns, String> {
+/// The columns of a table with one outcome a row.
+fn long(head: &Row, body: &[&Row], hints: &Hints) -> Result<Columns, Cause> {
     let mut columns: Vec<usize> = outcome_columns(head, hints).collect();
     let mut prefer = |test: &dyn Fn(usize) -> bool| {
         if columns.iter().any(|&column| test(column)) {
@@ -170,26 +180,20 @@ fn long(head: &Row, body: &[&Row], hints: &Hints) -> Result<Columns, String> {
     };
     let holds_outcomes = |column| {
         body.iter().any(|row| {
-            Some(row.cell(column).text())
-                .is_some_and(|text| is_outcome(&text) || hints.is_harmless(&text))
+            let text = row.cell(column).text();
+            is_outcome(&text) || hints.is_harmless(&text)
         })
     };
     prefer(&holds_outcomes);
     prefer(&|column| OUTCOME_HEADS.hold(&head.cell(column).text()));
     let [outcome] = columns[..] else {
-        return Err(format!(
-            "{} may each hold the outcomes; name one with `column:`",
-            headings(head, &columns)
-        ));
+        return Err(Cause::AmbiguousOutcomes(headings(head, &columns)));
     };
     if hints.column.is_none() && !holds_outcomes(outcome) {
         // A column `type` or `mode` may well describe the fault instead.
         let better = head.filled().map(|(column, _)| column).find(|&column| holds_outcomes(column));
         if let Some(better) = better {
-            return Err(format!(
-                "{} may each hold the outcomes; name one with `column:`",
-                headings(head, &[outcome, better])
-            ));
+            return Err(Cause::AmbiguousOutcomes(headings(head, &[outcome, better])));
         }
     }
     let count = match hints.count {
@@ -200,7 +204,8 @@ fn long(head: &Row, body: &[&Row], hints: &Hints) -> Result<Columns, String> {
     Ok(Columns::Long { outcome, count })
 }
 
-fn count_column(head: &Row, body: &[&Row], outcome: usize) -> Result<Option<usize>, String> {
+/// The column that counts runs, if one surely does. One that only may is an error.
+fn count_column(head: &Row, body: &[&Row], outcome: usize) -> Result<Option<usize>, Cause> {
     let columns = |test: &dyn Fn(usize, &str) -> bool| -> Vec<usize> {
         head.filled()
             .filter(|&(column, cell)| column != outcome && test(column, &cell.text()))
@@ -249,21 +254,17 @@ fn count_column(head: &Row, body: &[&Row], outcome: usize) -> Result<Option<usiz
     {
         return Ok(None);
     }
-    let doubtful = headings(head, &doubtful);
-    Err(format!(
-        "{doubtful} may or may not count runs; name the counts' heading with `count:`, or write `count: \"\"` if each row is one run"
-    ))
+    Err(Cause::AmbiguousCounts(headings(head, &doubtful)))
 }
 
-fn wide(head: &Row, body: &[&Row]) -> Result<Columns, String> {
-    let (mut outcomes, mut total) = (Vec::new(), None);
+/// The columns of a table with a count for each outcome in every row.
+fn wide(head: &Row, body: &[&Row]) -> Result<Columns, Cause> {
+    let mut outcomes = Vec::new();
+    let mut total = None;
     for (column, cell) in head.filled() {
         let heading = cell.text();
         if heading.contains('%') {
-            return Err(format!(
-                "{} holds shares, not counts of runs; give shares to a Split directly",
-                headings(head, &[column])
-            ));
+            return Err(Cause::SharesForCounts(Heading { column, text: heading.into() }));
         } else if TOTALS.hold(&heading)
             || COUNT_HEADS.hold(&heading)
             || VAGUE_COUNT_HEADS.hold(&heading)
@@ -276,7 +277,7 @@ fn wide(head: &Row, body: &[&Row]) -> Result<Columns, String> {
         }
     }
     if outcomes.is_empty() {
-        return Err("no column holds counts of an outcome".into());
+        return Err(Cause::NoCountColumn);
     }
     Ok(Columns::Wide { outcomes, total })
 }
