@@ -1,4 +1,5 @@
-//! From a keystroke to its diagnostics, against `sncv check` of the same file: `cargo bench --bench lsp`.
+//! From a keystroke to its diagnostics, against `sncv check` of the same file: `cargo bench --bench
+//! lsp`.
 
 #[path = "common/cpu.rs"]
 mod cpu;
@@ -32,7 +33,8 @@ fn model(parts: usize) -> String {
     let (residual, short, latent) =
         (list("check_#.residual"), list("modes_#.short"), list("check_#.latent"));
     text + &format!(
-        "\ngoal = ASIL(\n    residual: [\n{residual}{short}    ],\n    latent: [\n{latent}    ],\n)\n"
+        "\ngoal = ASIL(\n    residual: [\n{residual}{short}    ],\n    latent: [\n{latent}    \
+         ],\n)\n"
     )
 }
 
@@ -109,7 +111,8 @@ fn measure(parts: usize) {
     for (name, [keystroke, check]) in rows {
         let (lines, ratio) = (text.lines().count(), keystroke / check);
         println!(
-            "{lines:>7} lines, {name:>8}: keystroke {keystroke:6.1} ms, check {check:6.1} ms, ratio {ratio:.2}"
+            "{lines:>7} lines, {name:>8}: keystroke {keystroke:6.1} ms, check {check:6.1} ms, \
+             ratio {ratio:.2}"
         );
     }
 }

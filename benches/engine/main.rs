@@ -1,4 +1,5 @@
-//! Parsing, checking and evaluating, each by itself. `-- --scaling` instead measures whole commands.
+//! Parsing, checking and evaluating, each by itself. `-- --scaling` instead measures whole
+//! commands.
 
 #[cfg(unix)]
 #[path = "../common/cpu.rs"]

@@ -10,8 +10,8 @@ pub fn written_out(blocks: usize) -> String {
         let (rate, before) = (1 + part % 97, part - 1);
         let _ = write!(
             text,
-            "part{part} = BasicEvent({rate} FIT)\nmodes{part} = Split(part{part}, open: 60%, short: 30%)\n\
-             guard{part} = Coverage(modes{part}.open, dc: dc, latent_dc: 100%)\n\
+            "part{part} = BasicEvent({rate} FIT)\nmodes{part} = Split(part{part}, open: 60%, \
+             short: 30%)\nguard{part} = Coverage(modes{part}.open, dc: dc, latent_dc: 100%)\n\
              sum{part} = Sum(sum{before}, guard{part}.residual, modes{part}.short)\n"
         );
     }

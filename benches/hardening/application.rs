@@ -1,7 +1,7 @@
 //! Synthetic applications after section 7 of Izosimov et al. Times are in microseconds.
 //!
-//! The paper gives the ranges of execution times, recovery overheads, prices and goals, and the five
-//! levels. It does not give the rest, so the constants here are this benchmark's own.
+//! The paper gives the ranges of execution times, recovery overheads, prices and goals, and the
+//! five levels. It does not give the rest, so the constants here are this benchmark's own.
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -111,8 +111,9 @@ impl Application {
         let Self { deadline, risk, .. } = self;
         format!(
             "use std.harden\n\
-             design = harden.Optimize(processes: {{{processes}}}, messages: [{messages}], nodes: {{{nodes}}}, \
-             deadline: {deadline} us, period: {deadline} us, goal: 1 - {risk:e}, {arguments})\n"
+             design = harden.Optimize(processes: {{{processes}}}, messages: [{messages}], nodes: \
+             {{{nodes}}}, deadline: {deadline} us, period: {deadline} us, goal: 1 - {risk:e}, \
+             {arguments})\n"
         )
     }
 }
@@ -120,7 +121,8 @@ impl Application {
 impl Node {
     /// The execution time and failure probability of each process at a level, counted from 0.
     pub fn runs(&self, level: usize, technology: Technology) -> impl Iterator<Item = (f64, f64)> {
-        // The paper's steps: 1, 2, 3, 4 and 5% for a degradation of 5%; 1, 25, 50, 75 and 100% for 100%.
+        // The paper's steps: 1, 2, 3, 4 and 5% for a degradation of 5%; 1, 25, 50, 75 and 100% for
+        // 100%.
         let share = level as f64 / (LEVELS - 1) as f64;
         let slowdown = 1.0 + 0.01 + (technology.degradation - 0.01) * share;
         let error_rate = technology.error_rate / HARDENING_GAIN.powi(level as i32);

@@ -97,10 +97,12 @@ fn mixed(seed: u64) -> Technology {
 
 fn gap() {
     println!(
-        "\nThe heuristic alone against the proved optimum, {APPLICATIONS} applications of each size\n"
+        "\nThe heuristic alone against the proved optimum, {APPLICATIONS} applications of each \
+         size\n"
     );
     println!(
-        "| Processes | Proved | Of those feasible | Optimum found | No design found | Mean excess cost |\n|---|---|---|---|---|---|"
+        "| Processes | Proved | Of those feasible | Optimum found | No design found | Mean \
+         excess cost |\n|---|---|---|---|---|---|"
     );
     for processes in [6, 8, 12, 16] {
         let (mut proved, mut excess) = (0, Vec::new());
@@ -131,7 +133,8 @@ fn time() {
     const COUNT: u64 = 24;
     println!("\nCPU seconds for OPT, {COUNT} applications of each size\n");
     println!(
-        "| Processes | Heuristic alone, mean | Longest | With the exact search, mean | Longest | Proved |\n|---|---|---|---|---|---|"
+        "| Processes | Heuristic alone, mean | Longest | With the exact search, mean | Longest | \
+         Proved |\n|---|---|---|---|---|---|"
     );
     for processes in [12, 20, 40] {
         let [alone, whole] = [HEURISTIC_ALONE, ""].map(|arguments| {

@@ -1,4 +1,5 @@
-//! Fault injection against its baselines, in CPU time on one core: `cargo bench --bench soc [core|campaigns|study]`.
+//! Fault injection against its baselines, in CPU time on one core: `cargo bench --bench soc
+//! [core|campaigns|study]`.
 //!
 //! The simulator is private to the library, so its files are compiled in here.
 
@@ -26,6 +27,7 @@ mod soc {
     pub(crate) mod profile;
     pub(crate) mod program;
     pub(crate) mod rv32;
+    pub(crate) mod trap;
 }
 
 #[cfg(unix)]
@@ -80,7 +82,8 @@ fn repeated(name: &str, rounds: u32) -> Vec<u8> {
     bytes
 }
 
-/// The best of five turns each. The time that qemu takes to start and to translate the code does not count.
+/// The best of five turns each. The time that qemu takes to start and to translate the code does
+/// not count.
 fn core(name: &str) {
     let cycles = |bytes: &[u8]| clean(&Program::load(bytes, MEMORY).unwrap()).cycles;
     let long = repeated(name, (200_000_000 / cycles(&file(name))) as u32);
@@ -103,7 +106,8 @@ fn core(name: &str) {
     let ours = all / ours / 1e6;
     let theirs = (all - first) / (theirs - start) / 1e6;
     println!(
-        "{name:10} {ours:4.0} M instructions/s, qemu-riscv32 {theirs:4.0}, which is {:.1} times as many",
+        "{name:10} {ours:4.0} M instructions/s, qemu-riscv32 {theirs:4.0}, which is {:.1} times \
+         as many",
         theirs / ours
     );
 }
@@ -119,8 +123,8 @@ fn campaigns(name: &str) {
         baseline / ours
     );
 
-    // The plain campaign cannot tell which flips propagate, so it runs as many as hold 500 such on average.
-    // That takes a quarter of an hour: it is timed on 1000 flips and scaled.
+    // The plain campaign cannot tell which flips propagate, so it runs as many as hold 500 such on
+    // average. That takes a quarter of an hour: it is timed on 1000 flips and scaled.
     let (ours, (plan, _)) = timed(|| fast(name, "memory", 500));
     let flips = plain::memory_flips(&clean, 1000, 0);
     let (seconds, expected) = timed(|| plain::outcomes(&clean, &flips));
@@ -138,7 +142,8 @@ fn study(name: &str) {
         let failures = outcomes.iter().filter(|&&outcome| outcome != FaultEffect::NoEffect).count();
         let transactions = plan.reads + plan.writes;
         println!(
-            "{name:10} {target:6} {seconds:6.2} s, {transactions} transactions, {failures} of {runs} runs fail"
+            "{name:10} {target:6} {seconds:6.2} s, {transactions} transactions, {failures} of \
+             {runs} runs fail"
         );
     }
 }

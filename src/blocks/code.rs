@@ -7,16 +7,20 @@ const OUTCOMES: &str =
     "{corrected: ratio, detected: ratio, miscorrected: ratio, undetected: ratio}";
 
 const DOC: &str = "\
-Counts what a syndrome decoder makes of every pattern of one, two and three flipped bits. Give `data_bits` and `kind`, or `matrix`.
+Counts what a syndrome decoder makes of every pattern of one, two and three flipped bits. Give \
+`data_bits` and `kind`, or `matrix`.
 
-The decoder flips the one bit whose column of the parity-check matrix equals the syndrome. A pattern is `undetected` if \
-its syndrome is zero, `detected` if no column or several equal it, `corrected` if the flip repairs the word, and else `miscorrected`.
+The decoder flips the one bit whose column of the parity-check matrix equals the syndrome. A \
+pattern is `undetected` if its syndrome is zero, `detected` if no column or several equal it, \
+`corrected` if the flip repairs the word, and else `miscorrected`.
 
 | `kind` | Columns |
 |---|---|
 | `\"hamming\"` | 1, 2, 3, …, as in Hamming's \"Error Detecting and Error Correcting Codes\" |
-| `\"sec\"` | All of odd weight, then even ones of which no three cancel, so that few double errors are miscorrected |
-| `\"hsiao\"` | Odd weight, lightest first, rows balanced, as in Hsiao's \"A Class of Optimal Minimum Odd-weight-column SEC-DED Codes\" |";
+| `\"sec\"` | All of odd weight, then even ones of which no three cancel, so that few double \
+errors are miscorrected |
+| `\"hsiao\"` | Odd weight, lightest first, rows balanced, as in Hsiao's \"A Class of Optimal \
+Minimum Odd-weight-column SEC-DED Codes\" |";
 
 const EXAMPLE: &str = "\
 use std.ecc

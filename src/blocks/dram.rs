@@ -7,8 +7,9 @@ use crate::source::{cause, closest, quoted_list, read_text};
 
 pub(super) struct Channel;
 
-const DOC: &str = "Simulates one LPDDR channel, command by command, with or without in-line ECC. A latency runs \
-from the cycle in which the controller accepts a request to the end of its last burst.";
+const DOC: &str = "Simulates one LPDDR channel, command by command, with or without in-line ECC. \
+                   A latency runs from the cycle in which the controller accepts a request to \
+                   the end of its last burst.";
 
 const EXAMPLE: &str = "use std.dram
 

@@ -8,17 +8,36 @@ pub(super) struct Assess;
 
 impl Block for Assess {
     fn describe(&self) -> Description {
-        Description::new("risk.Assess", "Ranks components and failure modes by their risk priority number: rate times share times severity.")
-            .input("components", "{{rate: rate, modes: {probability}}}", "For each component, its fault rate and the chance that a fault ends in each failure mode.")
-            .input("severity", "{number}", "The weight of each failure mode.")
-            .output("failure_rate", "rate", "The rate at which the system fails in any mode.")
-            .output("component_rate", "{rate}", "Each component's part of it.")
-            .output("component_rpn", "{rate}", "For each component, rate · Σ share · severity over the modes.")
-            .output("mode_rpn", "{rate}", "For each mode, severity · Σ rate · share over the components.")
-            .example(
-                "use std.risk\n\nbus = {rate: 100 FIT, modes: {fatal: 20%, silent: 40%}}\n\
-                 soc = risk.Assess({bus: bus}, severity: {fatal: 10, silent: 8})\nassert close(soc.component_rpn.bus, 520 FIT, 1e-9)\n",
-            )
+        Description::new(
+            "risk.Assess",
+            "Ranks components and failure modes by their risk priority number: rate times share \
+             times severity.",
+        )
+        .input(
+            "components",
+            "{{rate: rate, modes: {probability}}}",
+            "For each component, its fault rate and the chance that a fault ends in each failure \
+             mode.",
+        )
+        .input("severity", "{number}", "The weight of each failure mode.")
+        .output("failure_rate", "rate", "The rate at which the system fails in any mode.")
+        .output("component_rate", "{rate}", "Each component's part of it.")
+        .output(
+            "component_rpn",
+            "{rate}",
+            "For each component, rate · Σ share · severity over the modes.",
+        )
+        .output(
+            "mode_rpn",
+            "{rate}",
+            "For each mode, severity · Σ rate · share over the components.",
+        )
+        .example(
+            "use std.risk\n\n\
+             bus = {rate: 100 FIT, modes: {fatal: 20%, silent: 40%}}\n\
+             soc = risk.Assess({bus: bus}, severity: {fatal: 10, silent: 8})\n\
+             assert close(soc.component_rpn.bus, 520 FIT, 1e-9)\n",
+        )
     }
 
     fn evaluate(&self, inputs: &Inputs, outputs: &mut Outputs) -> Result<(), BlockError> {

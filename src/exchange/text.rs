@@ -1,4 +1,5 @@
-//! Writes foreign text into `.sncv` source so that it stays text: names, strings, comments, numbers.
+//! Writes foreign text into `.sncv` source so that it stays text: names, strings, comments,
+//! numbers.
 
 use pest::unicode::{XID_CONTINUE, XID_START};
 use rustc_hash::FxHashMap;
@@ -66,7 +67,9 @@ fn identifier(text: &str, kind: &str) -> String {
 /// Characters that would make the source look other than it reads.
 fn is_invisible(c: char) -> bool {
     c.is_control()
-        || matches!(c, '\u{200B}'..='\u{200F}' | '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FEFF}')
+        // Zero-width characters, separators, and the marks that change the direction of writing.
+|| matches!(c, '\u{200B}'..='\u{200F}' | '\u{FEFF}')
+|| matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
 }
 
 /// `text` on one line, with single spaces and no control characters.

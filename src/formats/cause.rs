@@ -55,12 +55,14 @@ pub(crate) enum Cause {
     #[error("two columns are headed {}", quoted(.0))]
     RepeatedHeading(String),
     #[error(
-        "no column is headed like `outcome`, `result` or `no effect`; name the outcomes' heading with `column:`"
+        "no column is headed like `outcome`, `result` or `no effect`; name the outcomes' heading \
+         with `column:`"
     )]
     NoOutcomeColumn,
     #[error("{} may each hold the outcomes; name one with `column:`", headings(.0))]
     AmbiguousOutcomes(Vec<Heading>),
-    #[error("{} may or may not count runs; name the counts' heading with `count:`, or write `count: \"\"` if each row is one run", headings(.0))]
+    #[error("{} may or may not count runs; name the counts' heading with `count:`, or write \
+             `count: \"\"` if each row is one run", headings(.0))]
     AmbiguousCounts(Vec<Heading>),
     #[error("{0} holds shares, not counts of runs; give shares to a Split directly")]
     SharesForCounts(Heading),
@@ -84,9 +86,11 @@ pub(crate) enum Cause {
     WrongTotal { stated: u64, sum: u64 },
     #[error("is empty, where a count of runs belongs")]
     MissingCount,
-    #[error("holds {}, in which the point may mark decimals or thousands; write the count without it", quoted(.0))]
+    #[error("holds {}, in which the point may mark decimals or thousands; write the count \
+             without it", quoted(.0))]
     AmbiguousPoint(String),
-    #[error("holds {}, which is no count of runs; shares do not tell how sure they are, so give those to a Split directly", quoted(.0))]
+    #[error("holds {}, which is no count of runs; shares do not tell how sure they are, so give \
+             those to a Split directly", quoted(.0))]
     NotACount(String),
     #[error("holds no outcome")]
     MissingOutcome,

@@ -1,10 +1,11 @@
 //! Readers of other programs' files: tables, logs of fault campaigns, and memory traces.
 //!
-//! They turn bytes into plain data, and every one of them fails with a [`ReadError`].
+//! They turn bytes into plain data, and every one of them fails with a [`ReadError`]. `escape`
+//! makes their text safe to write out again.
 
-pub(crate) mod escape;
 mod cause;
 mod error;
+pub(crate) mod escape;
 pub(crate) mod heading;
 pub(crate) mod log;
 mod position;

@@ -13,7 +13,8 @@ pub(crate) struct Tally {
     /// The runs that ended in each failure mode.
     pub(crate) modes: Vec<u64>,
     pub(crate) no_effect: u64,
-    /// The share of all faults that the runs were drawn from. The others are known to have no effect.
+    /// The share of all faults that the runs were drawn from. The others are known to have no
+    /// effect.
     pub(crate) reach: f64,
 }
 
@@ -34,8 +35,9 @@ impl Tally {
         self.shares(&modes, modes.iter().sum(), self.no_effect as f64)
     }
 
-    /// Shares that the counts leave plausible: a draw from the Dirichlet posterior under a uniform prior.
-    /// So a mode that never showed is not ruled out, and nor is failure when no mode is known.
+    /// Shares that the counts leave plausible: a draw from the Dirichlet posterior under a uniform
+    /// prior. So a mode that never showed is not ruled out, and nor is failure when no mode is
+    /// known.
     pub(crate) fn draw(&self, random: &mut impl Rng) -> Shares {
         let mut weight = |count: u64| {
             Gamma::new(count as f64 + 1.0, 1.0).expect("the shape is positive").sample(random)

@@ -185,7 +185,8 @@ impl Capture {
         Self { tail, closed }
     }
 
-    /// A process that has left the group may hold the pipe for ever, so this does not join the thread.
+    /// A process that has left the group may hold the pipe for ever, so this does not join the
+    /// thread.
     fn finish(self) -> Tail {
         self.closed.recv_timeout(LINGER).ok();
         std::mem::take(&mut self.tail.lock().expect("nothing panics with the lock"))

@@ -1,16 +1,19 @@
-//! For how long memory holds data that will be read: the first step of Chen et al.'s memory experiment, made exact.
+//! For how long memory holds data that will be read: the first step of Chen et al.'s memory
+//! experiment, made exact.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-/// Follows transactions in their order. Its size grows with their number or the bytes touched, whichever is less.
+/// Follows transactions in their order. Its size grows with their number or the bytes touched,
+/// whichever is less.
 pub(crate) struct Exposure {
     /// From each address up to the next, the number of the last transaction there; 0 for none.
     last_use: BTreeMap<u64, u64>,
     pub(crate) transactions: u64,
     /// The bytes that were ever touched.
     pub(crate) touched: u64,
-    /// The pairs of a byte and a transaction for which a flip of the one just before the other is read.
+    /// The pairs of a byte and a transaction for which a flip of the one just before the other is
+    /// read.
     read_flips: u128,
 }
 

@@ -5,8 +5,8 @@ use indexmap::IndexSet;
 use super::{duration, iterations, positive_time};
 use crate::blocks::{BlockError, Inputs};
 use crate::sim::harden::{
-    self, Clock, Cycle, Effort, Graph, Level, MAX_LEVELS, MAX_MESSAGES, MAX_NODES, MAX_PROCESSES,
-    Message, Problem, Process, Run, Strategy, Time,
+    self, Clock, Cycle, Effort, Execution, HardeningLevel, MAX_LEVELS, MAX_MESSAGES, MAX_NODES,
+    MAX_PROCESSES, Message, PrecedenceGraph, Problem, Process, Strategy, Time,
 };
 use crate::source::{DiagnosticCode, closest, quoted_list};
 use crate::value::{Value, ValueError};
@@ -15,15 +15,16 @@ const STRATEGIES: [(&str, Strategy); 3] =
     [("opt", Strategy::Opt), ("min", Strategy::Min), ("max", Strategy::Max)];
 
 /// A problem with the names and the unit of time that the search does without.
-pub(super) struct Question<'a> {
+pub(super) struct NamedProblem<'a> {
     pub problem: Problem,
     pub strategy: Strategy,
     pub effort: Effort,
     pub clock: Clock,
     pub deadline: Time,
     pub goal: f64,
-    /// In seconds, and in iterations.
+    /// The time that the goal is stated for, in seconds.
     pub per: f64,
+    /// How often the application runs in that time.
     pub iterations: f64,
     pub processes: IndexSet<&'a str>,
     pub nodes: Vec<&'a str>,
@@ -33,40 +34,40 @@ pub(super) struct Question<'a> {
 #[derive(Clone, Copy)]
 struct Entry<'a, 'p> {
     value: &'a Value,
-    step: Step<'a>,
+    step: PathSegment<'a>,
     parent: Option<&'p Entry<'a, 'p>>,
 }
 
 #[derive(Clone, Copy)]
-enum Step<'a> {
+enum PathSegment<'a> {
     Key(&'a str),
     Position(usize),
 }
 
 impl<'a> Entry<'a, '_> {
     fn input(inputs: &'a Inputs, name: &'a str) -> Self {
-        Self { value: inputs.value(name), step: Step::Key(name), parent: None }
+        Self { value: inputs.value(name), step: PathSegment::Key(name), parent: None }
     }
 
     /// `Absent` if there is no such entry.
     fn field(&self, key: &'a str) -> Entry<'a, '_> {
         Entry {
             value: self.value.field(key).unwrap_or(&Value::Absent),
-            step: Step::Key(key),
+            step: PathSegment::Key(key),
             parent: Some(self),
         }
     }
 
     fn entries(&self) -> impl Iterator<Item = (&'a str, Entry<'a, '_>)> {
-        self.value
-            .entries()
-            .map(|(key, value)| (key, Entry { value, step: Step::Key(key), parent: Some(self) }))
+        self.value.entries().map(|(key, value)| {
+            (key, Entry { value, step: PathSegment::Key(key), parent: Some(self) })
+        })
     }
 
     fn item(&self, position: usize) -> Entry<'a, '_> {
         Entry {
             value: &self.value.items()[position],
-            step: Step::Position(position),
+            step: PathSegment::Position(position),
             parent: Some(self),
         }
     }
@@ -82,8 +83,8 @@ impl<'a> Entry<'a, '_> {
     fn error(&self, code: DiagnosticCode, message: impl Into<String>) -> BlockError {
         let steps =
             std::iter::successors(Some(self), |entry| entry.parent).map(|entry| match entry.step {
-                Step::Key(key) => key.to_owned(),
-                Step::Position(position) => position.to_string(),
+                PathSegment::Key(key) => key.to_owned(),
+                PathSegment::Position(position) => position.to_string(),
             });
         BlockError::from(ValueError::new(code, message))
             .at(steps.collect::<Vec<_>>().into_iter().rev())
@@ -109,8 +110,9 @@ struct Reader<'a> {
     processes: IndexSet<&'a str>,
 }
 
-pub(super) fn read<'a>(inputs: &'a Inputs) -> Result<Question<'a>, BlockError> {
-    let (deadline, period) = (positive_time(inputs, "deadline")?, positive_time(inputs, "period")?);
+pub(super) fn read<'a>(inputs: &'a Inputs) -> Result<NamedProblem<'a>, BlockError> {
+    let deadline = positive_time(inputs, "deadline")?;
+    let period = positive_time(inputs, "period")?;
     let clock = Clock::for_deadline(deadline);
     if clock.ticks(deadline) > clock.ticks(period) {
         let message = format!(
@@ -132,8 +134,9 @@ pub(super) fn read<'a>(inputs: &'a Inputs) -> Result<Question<'a>, BlockError> {
         processes: processes.entries().map(|(name, _)| name).collect(),
     };
 
-    let (goal, per, iterations) =
-        (inputs.number("goal", "")?, inputs.number("per", "s")?, iterations(inputs)?);
+    let goal = inputs.number("goal", "")?;
+    let per = inputs.number("per", "s")?;
+    let iterations = iterations(inputs)?;
     let problem = Problem {
         processes: processes
             .entries()
@@ -162,7 +165,7 @@ pub(super) fn read<'a>(inputs: &'a Inputs) -> Result<Question<'a>, BlockError> {
     }
     let nodes = nodes.entries().map(|(name, _)| name).collect();
     let Reader { deadline, processes, .. } = reader;
-    Ok(Question {
+    Ok(NamedProblem {
         problem,
         strategy: strategy(inputs)?,
         effort,
@@ -178,12 +181,14 @@ pub(super) fn read<'a>(inputs: &'a Inputs) -> Result<Question<'a>, BlockError> {
 
 fn strategy(inputs: &Inputs) -> Result<Strategy, BlockError> {
     let text = inputs.text("strategy")?;
-    STRATEGIES.iter().find(|(name, _)| *name == text).map(|&(_, strategy)| strategy).ok_or_else(
-        || {
-            BlockError::out_of_range("strategy", format!("there is no strategy {text:?}"))
-                .help(r#"write "opt", "min" or "max""#)
-        },
-    )
+    match STRATEGIES.iter().find(|(name, _)| *name == text) {
+        Some(&(_, strategy)) => Ok(strategy),
+        None => {
+            let error =
+                BlockError::out_of_range("strategy", format!("there is no strategy {text:?}"));
+            Err(error.help(r#"write "opt", "min" or "max""#))
+        }
+    }
 }
 
 impl Reader<'_> {
@@ -238,15 +243,15 @@ impl Reader<'_> {
         Ok(process)
     }
 
-    fn graph(&self, list: &Entry) -> Result<Graph, BlockError> {
+    fn graph(&self, list: &Entry) -> Result<PrecedenceGraph, BlockError> {
         let message = |entry: Entry| {
-            let [from, to] = ["from", "to"]
-                .map(|key| entry.field(key))
-                .map(|end| self.index(end.value.text(), &end));
-            Ok(Message { from: from?, to: to?, time: self.time(&entry.field("time"))? })
+            let process = |end: Entry| self.index(end.value.text(), &end);
+            let from = process(entry.field("from"))?;
+            let to = process(entry.field("to"))?;
+            Ok(Message { from, to, time: self.time(&entry.field("time"))? })
         };
         let messages: Vec<_> = list.items().map(message).collect::<Result<_, BlockError>>()?;
-        Graph::new(self.processes.len(), messages.clone()).map_err(|Cycle(cycle)| {
+        PrecedenceGraph::new(self.processes.len(), messages.clone()).map_err(|Cycle(cycle)| {
             let around =
                 cycle.iter().chain(&cycle[..1]).map(|&index| self.processes[messages[index].from]);
             let message = format!(
@@ -258,12 +263,12 @@ impl Reader<'_> {
         })
     }
 
-    fn node(&self, name: &str, levels: &Entry) -> Result<Vec<Level>, BlockError> {
+    fn node(&self, name: &str, levels: &Entry) -> Result<Vec<HardeningLevel>, BlockError> {
         levels.check_count(&format!("levels of `{name}`"), 1, MAX_LEVELS)?;
         levels.items().map(|level| self.level(&level)).collect()
     }
 
-    fn level(&self, level: &Entry) -> Result<Level, BlockError> {
+    fn level(&self, level: &Entry) -> Result<HardeningLevel, BlockError> {
         let [cost, wcets, failures] = ["cost", "wcet", "failure"].map(|key| level.field(key));
         if !(0.0..=1e300).contains(&cost.value.number()) {
             return Err(
@@ -285,8 +290,8 @@ impl Reader<'_> {
                 )));
             };
             runs[self.index(name, &wcet)?] =
-                Some(Run { wcet: self.time(&wcet)?, failure: failure.number() });
+                Some(Execution { wcet: self.time(&wcet)?, failure: failure.number() });
         }
-        Ok(Level { cost: cost.value.number(), runs })
+        Ok(HardeningLevel { cost: cost.value.number(), runs })
     }
 }

@@ -1,14 +1,14 @@
 //! Puts into words why there is no design.
 
-use super::input::Question;
+use super::input::NamedProblem;
 use crate::blocks::BlockError;
 use crate::sim::harden::{MAX_REEXECUTIONS, Obstacle, Strategy, Time, Version};
 use crate::units::{Dimension, Quantity, print};
 
 /// The error that reading an output of the missing design gives.
-pub(super) fn error(question: &Question, obstacle: &Obstacle, is_proved: bool) -> BlockError {
+pub(super) fn error(named: &NamedProblem, obstacle: &Obstacle, is_proved: bool) -> BlockError {
     let verdict = if is_proved { "no design is feasible" } else { "no feasible design was found" };
-    let advice = match (obstacle, question.strategy) {
+    let advice = match (obstacle, named.strategy) {
         _ if !is_proved => "one may still exist: raise `effort` or `proof_steps`",
         (_, Strategy::Min | Strategy::Max) => r#"`strategy: "opt"` may use the other levels"#,
         (Obstacle::LongPath { .. }, _) => "allow more time, or offer a faster node",
@@ -18,26 +18,26 @@ pub(super) fn error(question: &Question, obstacle: &Obstacle, is_proved: bool) -
         _ => "allow more time, lower the goal, or offer a faster or more hardened node",
     };
     let help = format!("{advice}. A model can test `.feasible` before it reads the design");
-    BlockError::new(format!("{verdict}: {}", cause(question, obstacle))).help(help)
+    BlockError::new(format!("{verdict}: {}", cause(named, obstacle))).help(help)
 }
 
-fn cause(question: &Question, obstacle: &Obstacle) -> String {
-    let name = |process: usize| question.processes[process];
+fn cause(named: &NamedProblem, obstacle: &Obstacle) -> String {
+    let name = |process: usize| named.processes[process];
     let time = |ticks: Time| {
         print::for_people(Quantity {
-            value: question.clock.seconds(ticks),
+            value: named.clock.seconds(ticks),
             dimension: Dimension::TIME,
         })
     };
     let late = |process: usize, end: Time| {
-        let deadline = question.problem.processes[process].deadline;
+        let deadline = named.problem.processes[process].deadline;
         format!("ends {} after its deadline of {}", time(end - deadline), time(deadline))
     };
     let station = |Version { node, level }, reexecutions: usize| {
         let plural = if reexecutions == 1 { "" } else { "s" };
         format!(
             "`{}` at level {} with {reexecutions} re-execution{plural}",
-            question.nodes[node],
+            named.nodes[node],
             level + 1
         )
     };
@@ -52,12 +52,14 @@ fn cause(question: &Question, obstacle: &Obstacle) -> String {
         }
         Obstacle::Unreliable { process } => {
             format!(
-                "`{}` alone misses the reliability goal, even with {MAX_REEXECUTIONS} re-executions",
+                "`{}` alone misses the reliability goal, even with {MAX_REEXECUTIONS} \
+                 re-executions",
                 name(process)
             )
         }
         Obstacle::SlowRecovery { process, version, reexecutions, end } => format!(
-            "`{}` meets the reliability goal soonest on {}, and even with that node to itself it {}",
+            "`{}` meets the reliability goal soonest on {}, and even with that node to itself it \
+             {}",
             name(process),
             station(version, reexecutions),
             late(process, end)

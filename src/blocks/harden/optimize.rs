@@ -1,4 +1,4 @@
-use super::input::{self, Question};
+use super::input::{self, NamedProblem};
 use super::obstacle;
 use super::timetable::{self, Timetable, Verdict};
 use crate::blocks::{Block, BlockError, Description, Inputs, Outputs};
@@ -20,7 +20,8 @@ const DESIGN: [(&str, &str, &str); 10] = [
     (
         "message_start",
         "[time] as ms",
-        "In the order of `messages`: when each leaves. Within a node, when its sender ends without faults.",
+        "In the order of `messages`: when each leaves. Within a node, when its sender ends \
+         without faults.",
     ),
 ];
 
@@ -48,31 +49,70 @@ impl Block for Optimize {
     fn describe(&self) -> Description {
         let description = Description::new(
             "harden.Optimize",
-            "The cheapest choice of nodes, hardening levels, mapping, re-executions and schedule that meets the \
-             reliability goal, and the deadline even when every node suffers all the faults that it tolerates.",
+            "The cheapest choice of nodes, hardening levels, mapping, re-executions and schedule \
+             that meets the reliability goal, and the deadline even when every node suffers all \
+             the faults that it tolerates.",
         )
         .simulator(1)
         .input(
             "processes",
             "{{recovery: time, release?: time, deadline?: time}}",
-            "By name: the overhead before a re-execution, and if it has them, its earliest start and a deadline of its own.",
+            "By name: the overhead before a re-execution, and if it has them, its earliest start \
+             and a deadline of its own.",
         )
-        .input_or("messages", "[{from: string, to: string, time: time}]", "[]", "Who waits for whom, and the time on the bus if they are on different nodes.")
+        .input_or(
+            "messages",
+            "[{from: string, to: string, time: time}]",
+            "[]",
+            "Who waits for \
+                                                                                 whom, and the \
+                                                                                 time on the bus \
+                                                                                 if they are on \
+                                                                                 different nodes.",
+        )
         .input(
             "nodes",
             "{[{cost: number, wcet: {time}, failure: {probability<task>}}]}",
-            "By name: its hardening levels, the least hardened first. Each has, by process, the worst-case execution time \
-             and the chance that one execution fails. A process absent from `wcet` cannot run there.",
+            "By name: its hardening levels, the least hardened first. Each has, by process, the \
+             worst-case execution time and the chance that one execution fails. A process absent \
+             from `wcet` cannot run there.",
         )
         .input("deadline", "time", "For every process, from the start of the iteration.")
         .input("period", "time", "From one iteration to the next.")
         .input("goal", "probability", "The reliability to reach within `per`.")
         .input_or("per", "time", "1 h", "The time that `goal` is stated for.")
-        .input_or("strategy", "string", r#""opt""#, r#"`"opt"` may use any level, `"min"` only each node's first and `"max"` only its last."#)
-        .input_or("effort", "count", "1", "Multiplies the breadth and the patience of the heuristic.")
-        .input_or("proof_steps", "count", "2e8", "Bounds the exact search that follows it. With 0, the heuristic's design stands.")
-        .output("feasible", "bool", "Whether a design was found. If not, reading one of its outputs is an error that says why.")
-        .output("optimal", "bool", "Whether it is proved that no design is cheaper; or, if none was found, that none exists.");
+        .input_or(
+            "strategy",
+            "string",
+            r#""opt""#,
+            "`\"opt\"` may use any level, `\"min\"` only each node's first and `\"max\"` only \
+             its last.",
+        )
+        .input_or(
+            "effort",
+            "count",
+            "1",
+            "Multiplies the breadth and the patience of the heuristic.",
+        )
+        .input_or(
+            "proof_steps",
+            "count",
+            "2e8",
+            "Bounds the exact search that follows it. With \
+                                                  0, the heuristic's design stands.",
+        )
+        .output(
+            "feasible",
+            "bool",
+            "Whether a design was found. If not, reading one of its \
+                                     outputs is an error that says why.",
+        )
+        .output(
+            "optimal",
+            "bool",
+            "Whether it is proved that no design is cheaper; or, if none \
+                                    was found, that none exists.",
+        );
         let description = DESIGN
             .iter()
             .fold(description, |description, (name, ty, doc)| description.output(name, ty, doc));
@@ -84,25 +124,28 @@ impl Block for Optimize {
     }
 
     fn evaluate(&self, inputs: &Inputs, outputs: &mut Outputs) -> Result<(), BlockError> {
-        let question = input::read(inputs)?;
-        let outcome = harden::optimize(&question.problem, question.strategy, question.effort)
-            .map_err(|violation| {
+        let named = input::read(inputs)?;
+        let outcome = harden::optimize(&named.problem, named.strategy, named.effort).map_err(
+            |violation| {
                 BlockError::new(format!(
                     "the verifier refuses the design that the search found: {violation}"
                 ))
-                .help("this is a fault in sncv; please report it with the model")
-            })?;
+                .help("this is an internal error; please report it with the model")
+            },
+        )?;
         outputs.set_flag("feasible", outcome.result.is_ok())?;
         outputs.set_flag("optimal", outcome.is_proved)?;
         let verdict = match &outcome.result {
             Ok((design, replay)) => {
-                let table = Timetable::new(&question, design, replay, outcome.is_proved);
-                set_design(&question, design, replay, &table, outputs)?;
+                let table = Timetable::new(&named, design, replay, outcome.is_proved);
+                set_design(&named, design, replay, &table, outputs)?;
                 Verdict::Feasible(table)
             }
             Err(obstacle) => {
-                let error = obstacle::error(&question, obstacle, outcome.is_proved);
-                DESIGN.iter().try_for_each(|(name, ..)| outputs.withhold(name, error.clone()))?;
+                let error = obstacle::error(&named, obstacle, outcome.is_proved);
+                for (name, ..) in DESIGN {
+                    outputs.withhold(name, error.clone())?;
+                }
                 Verdict::Infeasible(error.to_string())
             }
         };
@@ -113,18 +156,18 @@ impl Block for Optimize {
 }
 
 fn set_design(
-    question: &Question,
+    named: &NamedProblem,
     design: &Design,
     replay: &Replay,
     table: &Timetable,
     outputs: &mut Outputs,
 ) -> Result<(), BlockError> {
-    let problem = &question.problem;
-    let time = |&ticks: &Time| Value::Number(question.clock.seconds(ticks), Dimension::TIME);
+    let problem = &named.problem;
+    let time = |&ticks: &Time| Value::Number(named.clock.seconds(ticks), Dimension::TIME);
     outputs.set("cost", design.cost(problem), "")?;
     outputs.put("length", time(replay.worst_finish.iter().max().unwrap_or(&0)))?;
     outputs.set("failure", replay.failure, "")?;
-    outputs.set("reliability", harden::reliability(replay.failure, question.iterations), "")?;
+    outputs.set("reliability", harden::reliability(replay.failure, named.iterations), "")?;
 
     let nodes = keys(table.nodes.iter().map(|node| &*node.name));
     let by_node = |count: fn(&timetable::Node) -> usize| {
@@ -134,14 +177,15 @@ fn set_design(
     outputs.put("level", by_node(|node| node.level))?;
     outputs.put("reexecutions", by_node(|node| node.reexecutions))?;
 
-    let (mut homes, mut ends) = (vec![Value::Absent; design.start.len()], design.start.clone());
+    let mut homes = vec![Value::Absent; design.start.len()];
+    let mut ends = design.start.clone();
     for station in &design.stations {
         for &process in &station.processes {
-            homes[process] = Value::string(question.nodes[station.version.node]);
+            homes[process] = Value::string(named.nodes[station.version.node]);
             ends[process] += problem.level(station.version).run(process).wcet;
         }
     }
-    let processes = keys(question.processes.iter().copied());
+    let processes = keys(named.processes.iter().copied());
     let by_process = |values| Value::Record(Record { keys: processes.clone(), values }.into());
     outputs.put("node", by_process(homes))?;
     outputs.put("start", by_process(design.start.iter().map(time).collect()))?;

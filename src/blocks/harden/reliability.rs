@@ -9,13 +9,14 @@ impl Block for Reliability {
     fn describe(&self) -> Description {
         Description::new(
             "harden.Reliability",
-            "The chance that no node suffers more faults in one iteration than it has re-executions for \
-             (Izosimov et al., Appendix A).",
+            "The chance that no node suffers more faults in one iteration than it has \
+             re-executions for (Izosimov et al., Appendix A).",
         )
         .input(
             "nodes",
             "[{failures: [probability<task>], reexecutions: count}]",
-            "For each node, the failure probability of one execution of each of its processes, and the re-executions that they share.",
+            "For each node, the failure probability of one execution of each of its processes, \
+             and the re-executions that they share.",
         )
         .input("period", "time", "From one iteration to the next.")
         .input_or("per", "time", "1 h", "The time that `.reliability` is stated for.")
@@ -40,11 +41,8 @@ impl Block for Reliability {
             let reexecutions = node.field("reexecutions").map_or(0.0, Value::number).round();
             if reexecutions > MAX_REEXECUTIONS as f64 {
                 let message = format!("a node may have {MAX_REEXECUTIONS} re-executions at most");
-                return Err(BlockError::out_of_range("nodes", message).at([
-                    "nodes",
-                    &index.to_string(),
-                    "reexecutions",
-                ]));
+                let place = ["nodes", &index.to_string(), "reexecutions"];
+                return Err(BlockError::out_of_range("nodes", message).at(place));
             }
             Ok(node_failure(&failures, reexecutions as u64))
         };

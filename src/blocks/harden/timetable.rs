@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::input::Question;
-use crate::sim::harden::{self, Design, Replay, Station};
+use super::input::NamedProblem;
+use crate::sim::harden::{self, Design, NodeInUse, Replay};
 
 /// The hidden output of `harden.Optimize` that holds its verdict, as JSON.
 pub(crate) const OUTPUT: &str = "_timetable";
@@ -63,14 +63,15 @@ pub(crate) struct Transfer {
 
 impl Timetable {
     pub(super) fn new(
-        question: &Question,
+        named: &NamedProblem,
         design: &Design,
         replay: &Replay,
         is_optimal: bool,
     ) -> Self {
-        let (problem, clock) = (&question.problem, question.clock);
-        let name = |process: usize| question.processes[process].to_owned();
-        let node = |(station, &failure): (&Station, &f64)| {
+        let problem = &named.problem;
+        let clock = named.clock;
+        let name = |process: usize| named.processes[process].to_owned();
+        let node = |(station, &failure): (&NodeInUse, &f64)| {
             let level = problem.level(station.version);
             let jobs = station.processes.iter().map(|&process| Job {
                 process: name(process),
@@ -80,7 +81,7 @@ impl Timetable {
                 deadline: clock.seconds(problem.processes[process].deadline),
             });
             Node {
-                name: question.nodes[station.version.node].into(),
+                name: named.nodes[station.version.node].into(),
                 level: station.version.level + 1,
                 cost: level.cost,
                 reexecutions: station.reexecutions,
@@ -90,8 +91,8 @@ impl Timetable {
         };
         let transfers = problem.graph.messages.iter().zip(&design.departure).filter_map(
             |(message, &departure)| {
-                let (start, end) =
-                    (clock.seconds(departure?), clock.seconds(departure? + message.time));
+                let start = clock.seconds(departure?);
+                let end = clock.seconds(departure? + message.time);
                 Some(Transfer { from: name(message.from), to: name(message.to), start, end })
             },
         );
@@ -100,10 +101,10 @@ impl Timetable {
         let nodes = design.stations.iter().zip(&replay.station_failure).map(node).collect();
         Self {
             is_optimal,
-            risk: harden::risk(replay.failure, question.iterations),
-            allowed_risk: 1.0 - question.goal,
-            per: question.per,
-            deadline: clock.seconds(question.deadline),
+            risk: harden::risk(replay.failure, named.iterations),
+            allowed_risk: 1.0 - named.goal,
+            per: named.per,
+            deadline: clock.seconds(named.deadline),
             nodes,
             transfers,
         }

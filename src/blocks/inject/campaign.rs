@@ -29,28 +29,67 @@ impl Block for Campaign {
     fn describe(&self) -> Description {
         let block = Description::new(
             "inject.Campaign",
-            "Runs a program on an RV32IMC system on a chip, flips one bit a run, and compares with the clean run. \
-             `fatal` is a trap, `deadlock` over 1.5 times the cycles, `silent` another output or exit code, and `late` \
-             the same output after another number of cycles.",
+            "Runs a program on an RV32IMC system on a chip, flips one bit a run, and compares \
+             with the clean run. `fatal` is a trap, `deadlock` over 1.5 times the cycles, \
+             `silent` another output or exit code, and `late` the same output after another \
+             number of cycles.",
         )
         .simulator(1)
         .input("program", "string", "A static RV32IMC ELF file that ends with Linux's `exit` call.")
-        .input("target", "string", "`\"bus\"`, `\"bus.address\"`, `\"bus.size\"`, `\"bus.data\"`, `\"memory\"` or `\"registers\"`.")
-        .input("runs", "count", "The faults to simulate. For memory, only flips that are read count.")
+        .input(
+            "target",
+            "string",
+            "`\"bus\"`, `\"bus.address\"`, `\"bus.size\"`, `\"bus.data\"`, `\"memory\"` or \
+             `\"registers\"`.",
+        )
+        .input(
+            "runs",
+            "count",
+            "The faults to simulate. For memory, only flips that are read count.",
+        )
         .input_or("seed", "count", "0", "Run i depends only on this and on i.")
-        .input_or("memory", "size", "2 MiB", "The RAM, from the lowest writable address. The stack is at its top.")
-        .optional("window", "[ratio]", "When faults strike, as two shares of the clean run's cycles: `[50%, 100%]`.")
-        .optional("trigger", "string", "Faults strike only at instructions that access, or lie in, this symbol or these addresses: `\"table\"`, `\"0x1000..0x1100\"`.")
-        .input_or("max_cycles", "count", "1e9", "A clean run that takes longer is taken never to end.");
-        shares::describe(block, "{fatal: probability, silent: probability, late: probability, deadlock: probability}")
-            .output("reads", "count", "The loads of the clean run.")
-            .output("writes", "count", "Its stores.")
-            .output("cycles", "count", "Its instructions, which each take one cycle.")
-            .output("propagation", "probability", "For memory, the exact chance that a flip is read before it is overwritten. `modes` includes it.")
-            .example(
-                "use std.inject\n\nbus = inject.Campaign(\"workloads/quicksort.elf\", \"bus\", runs: 50)\n\
-                 faults = Split(BasicEvent(10 FIT), ..bus.modes)\nassert faults.silent < 10 FIT\n",
-            )
+        .input_or(
+            "memory",
+            "size",
+            "2 MiB",
+            "The RAM, from the lowest writable address. The stack is at its top.",
+        )
+        .optional(
+            "window",
+            "[ratio]",
+            "When faults strike, as two shares of the clean run's cycles: `[50%, 100%]`.",
+        )
+        .optional(
+            "trigger",
+            "string",
+            "Faults strike only at instructions that access, or lie in, this symbol or these \
+             addresses: `\"table\"`, `\"0x1000..0x1100\"`.",
+        )
+        .input_or(
+            "max_cycles",
+            "count",
+            "1e9",
+            "A clean run that takes longer is taken never to end.",
+        );
+        shares::describe(
+            block,
+            "{fatal: probability, silent: probability, late: probability, deadlock: probability}",
+        )
+        .output("reads", "count", "The loads of the clean run.")
+        .output("writes", "count", "Its stores.")
+        .output("cycles", "count", "Its instructions, which each take one cycle.")
+        .output(
+            "propagation",
+            "probability",
+            "For memory, the exact chance that a flip is read before it is overwritten. `modes` \
+             includes it.",
+        )
+        .example(
+            "use std.inject\n\n\
+             bus = inject.Campaign(\"workloads/quicksort.elf\", \"bus\", runs: 50)\n\
+             faults = Split(BasicEvent(10 FIT), ..bus.modes)\n\
+             assert faults.silent < 10 FIT\n",
+        )
     }
 
     fn evaluate(&self, inputs: &Inputs, outputs: &mut Outputs) -> Result<(), BlockError> {
@@ -158,8 +197,11 @@ fn trigger(text: &str, program: &Program) -> Result<Range<u64>, BlockError> {
     range.filter(|range| !range.is_empty()).ok_or_else(|| {
         let help = match closest(text, program.symbols.iter().map(|(name, _)| name.as_str())) {
             Some(name) => format!("did you mean `{name}`?"),
-            None => "a range reads `\"0x1000..0x1100\"`, and does not include its end; a stripped file has no symbols".into(),
+            None => "a range reads `\"0x1000..0x1100\"`, and does not include its end; a \
+                     stripped file has no symbols"
+                .into(),
         };
-        wrong(format!("`{text}` is neither a symbol of the program nor a range of addresses")).help(help)
+        wrong(format!("`{text}` is neither a symbol of the program nor a range of addresses"))
+            .help(help)
     })
 }

@@ -15,19 +15,43 @@ impl Block for Log {
     fn describe(&self) -> Description {
         let block = Description::new(
             "inject.Log",
-            "Reads another tool's campaign from a table: an outcome a row, with or without a count, or a column of counts \
-             for each outcome. Every outcome that does not mean \"no effect\" is a failure mode, named in lower case: \
-             `CD/IT` becomes `cd_it`.",
+            "Reads another tool's campaign from a table: an outcome a row, with or without a \
+             count, or a column of counts for each outcome. Every outcome that does not mean \
+             \"no effect\" is a failure mode, named in lower case: `CD/IT` becomes `cd_it`.",
         )
         .input("file", "string", "A CSV, TSV, xlsx, xls or ods file.")
-        .optional("column", "string", "The heading of the outcomes, if it is not one like `outcome` or `result`.")
-        .optional("count", "string", "The heading of the counts, if it is not one like `count` or `runs`; `\"\"` if each row is one run.")
-        .optional("no_effect", "[string]", "The harmless outcomes, instead of `no effect`, `masked`, `ok` and the like.")
-        .optional("modes", "[string]", "All failure modes. One that never shows is then 0 with an upper bound, and any other outcome is an error.")
-        .input_or("only", "{string}", "{}", "Counts only the rows that have these texts under these headings: `{unit: \"bus\"}`.")
+        .optional(
+            "column",
+            "string",
+            "The heading of the outcomes, if it is not one like `outcome` or `result`.",
+        )
+        .optional(
+            "count",
+            "string",
+            "The heading of the counts, if it is not one like `count` or `runs`; `\"\"` if each \
+             row is one run.",
+        )
+        .optional(
+            "no_effect",
+            "[string]",
+            "The harmless outcomes, instead of `no effect`, `masked`, `ok` and the like.",
+        )
+        .optional(
+            "modes",
+            "[string]",
+            "All failure modes. One that never shows is then 0 with an upper bound, and any \
+             other outcome is an error.",
+        )
+        .input_or(
+            "only",
+            "{string}",
+            "{}",
+            "Counts only the rows that have these texts under these headings: `{unit: \"bus\"}`.",
+        )
         .optional("sheet", "string", "The sheet of a workbook, if several hold outcomes.")
         .example(
-            "use std.inject\n\nlog = inject.Log(\"logs/memory-flips.csv\", only: {benchmark: \"QS\"})\n\
+            "use std.inject\n\n\
+             log = inject.Log(\"logs/memory-flips.csv\", only: {benchmark: \"QS\"})\n\
              assert log.modes.sdc == 138 / 500\n",
         );
         let untold = |block: Description, (name, ty)| {

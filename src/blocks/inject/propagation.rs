@@ -18,17 +18,27 @@ impl Block for Propagation {
     fn describe(&self) -> Description {
         Description::new(
             "inject.Propagation",
-            "The exact chance that a bit flip in memory is read before it is overwritten. The flip hits any 32-bit word, \
-             just before any transaction of a trace. A transaction covers its bytes, or one word if it states no size.",
+            "The exact chance that a bit flip in memory is read before it is overwritten. The \
+             flip hits any 32-bit word, just before any transaction of a trace. A transaction \
+             covers its bytes, or one word if it states no size.",
         )
         .simulator(1)
         .input("trace", "string", "A file in any of the formats that `dram.Channel` reads.")
         .input("words", "count", "The size of the memory in 32-bit words.")
         .input_or("base", "count", "0", "The address of its first byte.")
-        .input_or("ignore_outside", "bool", "false", "Lets a transaction outside the memory only pass time, rather than be an error.")
+        .input_or(
+            "ignore_outside",
+            "bool",
+            "false",
+            "Lets a transaction outside the memory only pass time, rather than be an error.",
+        )
         .output("p", "probability", "The chance that the flip is read.")
         .output("transactions", "count", "The length of the trace.")
-        .example("use std.inject\n\ncopy = inject.Propagation(\"traces/copy.stl\", words: 16)\nassert close(copy.p, 16 / 128, 1e-9)\n")
+        .example(
+            "use std.inject\n\n\
+             copy = inject.Propagation(\"traces/copy.stl\", words: 16)\n\
+             assert close(copy.p, 16 / 128, 1e-9)\n",
+        )
     }
 
     fn evaluate(&self, inputs: &Inputs, outputs: &mut Outputs) -> Result<(), BlockError> {
@@ -82,7 +92,8 @@ impl Block for Propagation {
     }
 }
 
-/// The addresses that a transaction covers. Without a size, it covers the word that holds its address.
+/// The addresses that a transaction covers. Without a size, it covers the word that holds its
+/// address.
 fn bytes_of(transaction: &Transaction, base: u64) -> Range<u64> {
     let address = transaction.address;
     match transaction.bytes {

@@ -8,10 +8,19 @@ use crate::value::{Keys, Record, Value};
 /// `modes` is the type of a record of probabilities by failure mode.
 pub(super) fn describe(block: Description, modes: &str) -> Description {
     block
-        .output("modes", modes, "The chance that a fault ends in each failure mode. `Split(flow, ..x.modes)` takes it. Under `sample` it varies by its statistical uncertainty.")
+        .output(
+            "modes",
+            modes,
+            "The chance that a fault ends in each failure mode. `Split(flow, ..x.modes)` takes \
+             it. Under `sample` it varies by its statistical uncertainty.",
+        )
         .output("failure", "probability", "The sum of `modes`.")
         .output("no_effect", "probability", "The rest.")
-        .output("low", modes, "The lower ends of the 95% intervals of `modes` (Clopper and Pearson).")
+        .output(
+            "low",
+            modes,
+            "The lower ends of the 95% intervals of `modes` (Clopper and Pearson).",
+        )
         .output("high", modes, "The upper ends.")
         .output("runs", "count", "The runs that the shares rest on.")
         .output("_counts", "[count]", "The runs of each mode, then those without effect.")

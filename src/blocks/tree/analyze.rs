@@ -9,12 +9,14 @@ use crate::sim::tree::Evaluation;
 use crate::value::{Record, Value, keys, sum};
 
 const DOC: &str = "\
-The exact probability of a top event, from a binary decision diagram (Rauzy, \"New Algorithms for Fault Trees Analysis\"). \
-No cut sets are needed, and none is dropped. A tree whose diagram takes over 25 million steps gets `limit`.
+The exact probability of a top event, from a binary decision diagram (Rauzy, \"New Algorithms \
+for Fault Trees Analysis\"). No cut sets are needed, and none is dropped. A tree whose diagram \
+takes over 25 million steps gets `limit`.
 
-An event is critical when the others are such that it would cause the top event. The top event occurs with the frequency \
-w = Σ f · P(critical), where f is each event's probability density at `time`. An event with a fixed probability has no \
-density, so it is never the last one. `sncv explain` shows each event's importance and the leading cut sets.";
+An event is critical when the others are such that it would cause the top event. The top event \
+occurs with the frequency w = Σ f · P(critical), where f is each event's probability density at \
+`time`. An event with a fixed probability has no density, so it is never the last one. `sncv \
+explain` shows each event's importance and the leading cut sets.";
 
 /// Below this reliability, the products on both sides of w / reliability lose their digits.
 const MIN_RELIABILITY: f64 = 1e-280;
@@ -42,11 +44,28 @@ impl Block for Analyze {
     fn describe(&self) -> Description {
         Description::new(Self::NAME, DOC)
             .input("top", "event", "The failure of the system.")
-            .optional("time", "time", "The age of the system. Not needed if every event has a fixed probability.")
-            .output("probability", "probability<system>", "The chance that `top` holds at that time.")
-            .output("reliability", "probability", "The chance that it does not, with all its digits.")
+            .optional(
+                "time",
+                "time",
+                "The age of the system. Not needed if every event has a fixed probability.",
+            )
+            .output(
+                "probability",
+                "probability<system>",
+                "The chance that `top` holds at that time.",
+            )
+            .output(
+                "reliability",
+                "probability",
+                "The chance that it does not, with all its digits.",
+            )
             .output("rate", "rate", "The hazard at that time: w / reliability.")
-            .output("share", "{ratio}", "For each `kind`, its part of w: the failures at that time whose last event was of that kind. All 0 if w is.")
+            .output(
+                "share",
+                "{ratio}",
+                "For each `kind`, its part of w: the failures at that time whose last event was \
+                 of that kind. All 0 if w is.",
+            )
             .example(EXAMPLE)
     }
 

@@ -1,12 +1,12 @@
 //! The leaves of a fault tree.
 
-use super::Gate;
-use super::logic::Node;
+use super::logic::{Gate, Node};
 use crate::blocks::{Block, BlockError, Description, Inputs, Outputs};
 use crate::math::failure::FailureDistribution;
 
 const DOC: &str = "\
-A basic event. Each call makes one that is independent of all others; to share it, name it. Nothing is repaired.
+A basic event. Each call makes one that is independent of all others; to share it, name it. \
+Nothing is repaired.
 
 | Given | Chance that it has occurred by the time t |
 |---|---|
@@ -58,7 +58,10 @@ impl Block for Event {
                 let error = BlockError::new(
                     "an event takes one of: a probability, `rate`, or `scale` and `shape`",
                 );
-                return Err(error.help("write `Event(0.01)`, `Event(rate: 10 FIT)` or `Event(scale: 20 years, shape: 2)`"));
+                return Err(error.help(
+                    "write `Event(0.01)`, `Event(rate: 10 FIT)` or `Event(scale: 20 years, \
+                     shape: 2)`",
+                ));
             }
         };
         outputs.put("", Node::Basic { distribution, kind: inputs.text("kind")?.into() }.into())
@@ -69,10 +72,19 @@ pub(crate) struct House;
 
 impl Block for House {
     fn describe(&self) -> Description {
-        Description::new("tree.House", "A condition that is set, not left to chance. It switches a branch on or off, and stands in no cut set.")
-            .input("holds", "bool", "Whether the condition is true.")
-            .output("", "event", "The event.")
-            .example("use std.tree\n\nparam towing = false\n\nsway = tree.And(tree.House(towing), tree.Event(0.1))\nassert tree.Analyze(sway).probability == 0\n")
+        Description::new(
+            "tree.House",
+            "A condition that is set, not left to chance. It switches a branch on or off, and \
+             stands in no cut set.",
+        )
+        .input("holds", "bool", "Whether the condition is true.")
+        .output("", "event", "The event.")
+        .example(
+            "use std.tree\n\n\
+             param towing = false\n\n\
+             sway = tree.And(tree.House(towing), tree.Event(0.1))\n\
+             assert tree.Analyze(sway).probability == 0\n",
+        )
     }
 
     fn evaluate(&self, inputs: &Inputs, outputs: &mut Outputs) -> Result<(), BlockError> {

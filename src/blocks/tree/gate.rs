@@ -1,29 +1,7 @@
 //! The gates of a fault tree.
 
-use super::logic::Node;
+use super::logic::{Gate, Node};
 use crate::blocks::{Block, BlockError, Description, Inputs, Outputs};
-use crate::sim::tree::{Edge, Tree};
-
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Gate {
-    And,
-    Or,
-    Not,
-    Xor,
-    AtLeast,
-}
-
-impl Gate {
-    pub(super) fn add_to(self, tree: &mut Tree, k: usize, inputs: Vec<Edge>) -> Edge {
-        match self {
-            Self::And => tree.and(inputs),
-            Self::Or => tree.or(inputs),
-            Self::Not => !inputs[0],
-            Self::Xor => tree.xor(inputs[0], inputs[1]),
-            Self::AtLeast => tree.at_least(k, inputs),
-        }
-    }
-}
 
 impl Block for Gate {
     fn describe(&self) -> Description {
@@ -35,28 +13,45 @@ impl Block for Gate {
             )
         };
         let (description, call, probability) = match self {
-            Self::And => (many("tree.And", "Holds when all of its inputs do."), "And(a, tree.Event(0.5))", "0.1"),
+            Self::And => (
+                many("tree.And", "Holds when all of its inputs do."),
+                "And(a, tree.Event(0.5))",
+                "0.1",
+            ),
             Self::Or => (many("tree.Or", "Holds when any of its inputs does."), "Or(a, a)", "0.2"),
             Self::Not => (
-                Description::new("tree.Not", "Holds when its input does not. It turns a success tree into a fault tree.").input("event", "event", "The input."),
+                Description::new(
+                    "tree.Not",
+                    "Holds when its input does not. It turns a success tree into a fault tree.",
+                )
+                .input("event", "event", "The input."),
                 "Not(a)",
                 "0.8",
             ),
             Self::Xor => (
-                Description::new("tree.Xor", "Holds when exactly one of its two inputs does.").input("a", "event", "One input.").input("b", "event", "The other."),
+                Description::new("tree.Xor", "Holds when exactly one of its two inputs does.")
+                    .input("a", "event", "One input.")
+                    .input("b", "event", "The other."),
                 "Xor(a, tree.Event(0.1))",
                 "0.26",
             ),
             Self::AtLeast => (
-                Description::new("tree.AtLeast", "A vote: holds when `k` or more of its inputs do. An input that is listed twice counts twice.")
-                    .input("k", "count", "How many must hold; no more than there are.")
-                    .input("events", "[event]", "The inputs."),
+                Description::new(
+                    "tree.AtLeast",
+                    "A vote: holds when `k` or more of its inputs do. An input that is listed \
+                     twice counts twice.",
+                )
+                .input("k", "count", "How many must hold; no more than there are.")
+                .input("events", "[event]", "The inputs."),
                 "AtLeast(2, [a, tree.Event(0.2), tree.Event(0.2)])",
                 "0.104",
             ),
         };
         description.output("", "event", "The gate's event.").example(&format!(
-            "use std.tree\n\na = tree.Event(0.2)\ntop = tree.{call}\nassert close(tree.Analyze(top).probability, {probability}, 1e-9)\n"
+            "use std.tree\n\n\
+             a = tree.Event(0.2)\n\
+             top = tree.{call}\n\
+             assert close(tree.Analyze(top).probability, {probability}, 1e-9)\n"
         ))
     }
 

@@ -5,12 +5,33 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use super::Gate;
 use crate::blocks::BlockError;
 use crate::math::failure::{Chance, FailureDistribution};
 use crate::sim::tree::{Diagram, Edge, TooLarge, Tree};
 use crate::source::DiagnosticCode;
 use crate::value::{Opaque, Value, ValueError};
+
+/// The gates that a model can write. Each is a block too.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Gate {
+    And,
+    Or,
+    Not,
+    Xor,
+    AtLeast,
+}
+
+impl Gate {
+    fn add_to(self, tree: &mut Tree, k: usize, inputs: Vec<Edge>) -> Edge {
+        match self {
+            Self::And => tree.and(inputs),
+            Self::Or => tree.or(inputs),
+            Self::Not => !inputs[0],
+            Self::Xor => tree.xor(inputs[0], inputs[1]),
+            Self::AtLeast => tree.at_least(k, inputs),
+        }
+    }
+}
 
 /// What an `event` value holds. Times are in hours.
 pub(super) enum Node {

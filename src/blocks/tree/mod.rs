@@ -1,4 +1,5 @@
-//! The blocks of `std.tree`. An `event` value is a node of a fault tree, and the same value is the same event.
+//! The blocks of `std.tree`. An `event` value is a node of a fault tree, and the same value is the
+//! same event.
 
 mod analyze;
 mod event;
@@ -7,5 +8,5 @@ mod logic;
 
 pub(crate) use analyze::Analyze;
 pub(super) use event::{Event, House};
-pub(super) use gate::Gate;
+pub(super) use logic::Gate;
 pub(crate) use logic::{Logic, identity};

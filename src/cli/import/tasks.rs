@@ -22,7 +22,7 @@ pub(super) fn is_tgff(path: &Path, bytes: &[u8]) -> bool {
 pub(super) fn draft(path: &Path, bytes: &[u8]) -> CliResult<Draft> {
     let text = read_text(bytes).map_err(|error| unreadable(path, &error))?;
     let import = tgff::import(&path.to_string_lossy(), &text).map_err(|problem| {
-        output::say(&format!("error: {}", plain(&problem)));
+        output::say(&format!("error: {}", plain(&problem.to_string())));
         CliError::Reported(1)
     })?;
     for note in &import.notes {

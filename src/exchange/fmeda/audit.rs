@@ -219,7 +219,8 @@ impl Audit<'_> {
                     continue;
                 }
                 let theirs = if is_nothing(cell) { Err(CellError::Blank) } else { read(entry) };
-                // Sheets round in binary: what is left of a rate may be a trace of it in place of 0.
+                // Sheets round in binary: what is left of a rate may be a trace of it in place of
+                // 0.
                 let noise = CANCELLATION_NOISE * entry.rates.rate;
                 let ours = match theirs {
                     Ok(theirs) if (theirs.value - ours).abs() <= noise => theirs.value,

@@ -16,7 +16,8 @@ pub(super) enum CellError {
     Date(String),
     #[error("{} is not a number", quoted(.0))]
     NotANumber(String),
-    #[error("{} could be {smaller} or {larger}; say which with `--decimal point` or `--decimal comma`", quoted(.text))]
+    #[error("{} could be {smaller} or {larger}; say which with `--decimal point` or `--decimal \
+             comma`", quoted(.text))]
     AmbiguousMark { text: String, smaller: f64, larger: f64 },
     #[error("{} is not a share such as 0.9 or 90%", quoted(.0))]
     NotAShare(String),

@@ -21,7 +21,8 @@ const WORKBOOKS: [&[u8]; 3] = [
     include_bytes!("../../../tests/spreadsheets/habits/merged.xls"),
     include_bytes!("../../../tests/spreadsheets/habits/merged.ods"),
 ];
-const CELLS: &str = "||0|1|0.25|-1|1e308|1e-320|50%|\"1,234\"|X|N|-|#N/A|Total|SPFM|Lifetime = 3 h|Given total|FIT|DC|safe|\"|\n|,|ü}";
+const CELLS: &str = "||0|1|0.25|-1|1e308|1e-320|50%|\"1,234\"|X|N|-|#N/A|Total|SPFM|Lifetime = 3 \
+                     h|Given total|FIT|DC|safe|\"|\n|,|ü}";
 
 fn check(bytes: Vec<u8>) {
     let Ok(tables) = sheets(bytes) else { return };
@@ -64,7 +65,10 @@ proptest! {
     #[test]
     fn edited_cells(
         sheet in select(&SHEETS),
-        edits in prop::collection::vec((any::<Index>(), select(CELLS.split('|').collect::<Vec<_>>())), 1..5),
+        edits in prop::collection::vec(
+            (any::<Index>(), select(CELLS.split('|').collect::<Vec<_>>())),
+            1..5,
+        ),
     ) {
         let mut cells: Vec<_> = sheet.split_inclusive([',', '\n']).map(String::from).collect();
         for (at, text) in edits {
@@ -75,7 +79,10 @@ proptest! {
     }
 
     #[test]
-    fn damaged_workbooks(book in select(&WORKBOOKS), edits in prop::collection::vec(any::<(Index, u8)>(), 1..4)) {
+    fn damaged_workbooks(
+        book in select(&WORKBOOKS),
+        edits in prop::collection::vec(any::<(Index, u8)>(), 1..4),
+    ) {
         let mut bytes = book.to_vec();
         for (at, byte) in edits {
             *at.get_mut(&mut bytes) = byte;

@@ -235,7 +235,13 @@ impl Header {
         ];
         for (roles, meaning) in needed.into_iter().filter(|(roles, _)| !self.has_any(roles)) {
             let role = roles[0].name();
-            findings.error(at, format!("no heading is known to give {meaning}; name its column with `--column {role}=HEADING`"));
+            findings.error(
+                at,
+                format!(
+                    "no heading is known to give {meaning}; name its column with `--column \
+                     {role}=HEADING`"
+                ),
+            );
         }
         for &role in ColumnRole::ALL.iter().filter(|role| !role.may_repeat()) {
             if let [first, second, ..] = self.all(role).collect::<Vec<_>>()[..] {
@@ -243,7 +249,8 @@ impl Header {
                 findings.error(
                     (self.number, Some(second.index)),
                     format!(
-                        "{} and {} in column {letter} could both be the `{name}`; choose with `--column {name}={letter}` or `--column {name}={}`",
+                        "{} and {} in column {letter} could both be the `{name}`; choose with \
+                         `--column {name}={letter}` or `--column {name}={}`",
                         quoted(&second.heading),
                         quoted(&first.heading),
                         column_name(second.index),

@@ -50,7 +50,9 @@ enum SheetError {
     #[error("there is nothing in it")]
     Empty,
     #[error(
-        "no row looks like the header of an FMEDA, with headings such as `Part`, `FIT`, `Failure mode` and `DC`; name the columns, as in `--column part=A --column rate=B --column coverage=C`"
+        "no row looks like the header of an FMEDA, with headings such as `Part`, `FIT`, `Failure \
+         mode` and `DC`; name the columns, as in `--column part=A --column rate=B --column \
+         coverage=C`"
     )]
     NoHeader,
     #[error("the sheets {} could each be the FMEDA; choose one with `--sheet`", quoted_list(.0))]

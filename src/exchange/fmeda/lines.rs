@@ -53,7 +53,8 @@ pub(super) fn fill_merges(sheet: &mut Sheet, header: &Header, findings: &mut Fin
             continue;
         }
         if matches!(role, ColumnRole::Share | ColumnRole::ModeRate) {
-            let message = "is merged over several rows, so it is not clear how much each has; give each row its own";
+            let message = "is merged over several rows, so it is not clear how much each has; \
+                           give each row its own";
             findings.error((first.number, Some(merge.column)), message);
         }
         for row in rest {
@@ -119,7 +120,11 @@ pub(super) fn sort<'s>(
     let short = || modes().filter(|row| row.cells.len() <= last_input);
     if sheet.separator.is_some() && short().count() == 1 && modes().count() > 1 {
         for row in short() {
-            findings.warn((row.number, None), "has fewer cells than the other rows, so it may be cut off; the rest are read as empty");
+            findings.warn(
+                (row.number, None),
+                "has fewer cells than the other rows, so it may be cut off; the rest are read as \
+                 empty",
+            );
         }
     }
     for (index, row) in unheaded {
@@ -139,7 +144,10 @@ fn check_width(sheet: &Sheet, headings: &Row, row: &Row, findings: &mut Findings
         let separator = char::from(separator).escape_default();
         findings.error(
             (row.number, Some(index)),
-            format!("the row has more cells than the header; put quotes around a cell that holds a `{separator}`"),
+            format!(
+                "the row has more cells than the header; put quotes around a cell that holds a \
+                 `{separator}`"
+            ),
         );
     }
 }

@@ -80,7 +80,13 @@ impl<'a> ModeReader<'a> {
             } else {
                 ("it", "")
             };
-            findings.warn(at, format!("the row has a latent coverage but is not flagged as a multi-point fault, so {what} counts as safe{hint}"));
+            findings.warn(
+                at,
+                format!(
+                    "the row has a latent coverage but is not flagged as a multi-point fault, so \
+                     {what} counts as safe{hint}"
+                ),
+            );
         } else if matters
             && !multi_point
             && flagged.is_none()
@@ -134,7 +140,11 @@ impl<'a> ModeReader<'a> {
                 );
             }
             Some(coverage) if matters && denied && coverage > 0.0 => {
-                findings.warn(values.place(row, covers), "claims a coverage, but the row says that there is no mechanism; the coverage counts");
+                findings.warn(
+                    values.place(row, covers),
+                    "claims a coverage, but the row says that there is no mechanism; the \
+                     coverage counts",
+                );
             }
             _ => {}
         }

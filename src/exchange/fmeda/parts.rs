@@ -201,7 +201,8 @@ impl<'s> Reader<'_, 's> {
                 && rate.zip(own).is_some_and(|(rate, own)| differ(rate, own))
             {
                 let message = format!(
-                    "has the name of the part in row {} but another rate, so it is a part of its own",
+                    "has the name of the part in row {} but another rate, so it is a part of its \
+                     own",
                     rows[0].1.number
                 );
                 self.findings.warn(self.values.place(row, ColumnRole::Rate), message);
@@ -282,7 +283,10 @@ impl<'s> Reader<'_, 's> {
             );
             self.findings.error(
                 self.values.place(rows[0].1, ColumnRole::Quantity),
-                format!("the rate may be that of one piece or of all {quantity}; multiply with `--column quantity={letter}`, or not with `--column quantity=`"),
+                format!(
+                    "the rate may be that of one piece or of all {quantity}; multiply with \
+                     `--column quantity={letter}`, or not with `--column quantity=`"
+                ),
             );
         }
         quantity
@@ -401,18 +405,31 @@ impl<'s> Reader<'_, 's> {
         }
         match rate {
             Some(rate) if is_alone => return (Some(1.0), rate),
-            _ if values.has(ColumnRole::ModeRate) && (rate.is_some() || !values.has(ColumnRole::Rate)) => {
-                self.findings.error(values.place(row, ColumnRole::ModeRate), "is empty, but the mode needs a failure rate");
+            _ if values.has(ColumnRole::ModeRate)
+                && (rate.is_some() || !values.has(ColumnRole::Rate)) =>
+            {
+                self.findings.error(
+                    values.place(row, ColumnRole::ModeRate),
+                    "is empty, but the mode needs a failure rate",
+                );
             }
             Some(_) if values.has(ColumnRole::Share) => {
-                self.findings.error(values.place(row, ColumnRole::Share), "gives no share, but the part has several modes");
+                self.findings.error(
+                    values.place(row, ColumnRole::Share),
+                    "gives no share, but the part has several modes",
+                );
             }
             Some(_) if row.number != first.number => self.findings.error(
                 values.place(row, ColumnRole::Rate),
-                "the part has several modes and no column gives their shares; name it with `--column share=HEADING`, or the modes' own rates with `--column mode_rate=HEADING`",
+                "the part has several modes and no column gives their shares; name it with \
+                 `--column share=HEADING`, or the modes' own rates with `--column \
+                 mode_rate=HEADING`",
             ),
             Some(_) => {}
-            None => self.findings.error(values.place(first, ColumnRole::Rate), "is empty, but the part needs a failure rate"),
+            None => self.findings.error(
+                values.place(first, ColumnRole::Rate),
+                "is empty, but the part needs a failure rate",
+            ),
         }
         (Some(BROKEN), BROKEN)
     }
@@ -445,7 +462,14 @@ impl<'s> Reader<'_, 's> {
             && shares <= MAX_SUM_OF_FRACTIONS
             && self.values.scale(ColumnRole::Share) < 1.0
         {
-            self.findings.error(at, format!("{}, read as percentages like the column's numbers above 1; write the whole column one way", sum()));
+            self.findings.error(
+                at,
+                format!(
+                    "{}, read as percentages like the column's numbers above 1; write the whole \
+                     column one way",
+                    sum()
+                ),
+            );
         } else if shares < 1.0 - TOLERANCE && !rate.is_nan() {
             let share = (tidy(1.0 - shares) * 1e14).round() / 1e14;
             self.findings

@@ -215,12 +215,14 @@ mod tests {
             (ColumnRole::Part, "Component Name|component|part|part_id|Element|Designator"),
             (
                 ColumnRole::Rate,
-                "Failure rate/FIT|FIT|fit_total|failure_rate|lambda_fit|Base_FIT|λ (FIT)|λ [1/h]|? (FIT)|ë (FIT)|Failure rate （FIT）",
+                "Failure rate/FIT|FIT|fit_total|failure_rate|lambda_fit|Base_FIT|λ (FIT)|λ \
+                 [1/h]|? (FIT)|ë (FIT)|Failure rate （FIT）",
             ),
             (ColumnRole::ModeRate, "FIT_Mode|fit_mode"),
             (
                 ColumnRole::Related,
-                "Safety-related component to be considered in the calculation?|safety_related|SR?|SR (Y/N)",
+                "Safety-related component to be considered in the calculation?|safety_related|\
+                 SR?|SR (Y/N)",
             ),
             (ColumnRole::Mode, "Failure Mode|mode|ModeName|Failure\nmode"),
             (
@@ -229,27 +231,33 @@ mod tests {
             ),
             (
                 ColumnRole::Violates,
-                "Failure mode that has the potential to violate the safety goal in absence of safety mechanisms?|violates_sg|violates_goal|is_SPF|PVSG|SPF?",
+                "Failure mode that has the potential to violate the safety goal in absence of \
+                 safety mechanisms?|violates_sg|violates_goal|is_SPF|PVSG|SPF?",
             ),
             (
                 ColumnRole::Mechanism,
-                "Safety Mechanism|SM|sm_spf|Safety mechanism(s) allowing to prevent the failure mode from violating the safety goal?",
+                "Safety Mechanism|SM|sm_spf|Safety mechanism(s) allowing to prevent the failure \
+                 mode from violating the safety goal?",
             ),
             (
                 ColumnRole::Coverage,
-                "Failure mode coverage wrt. violation of safety goal|DC %|DC[%]|dc_spf|dc_residual|SPF_DC",
+                "Failure mode coverage wrt. violation of safety goal|DC %|DC[%]|dc_spf|\
+                 dc_residual|SPF_DC",
             ),
             (
                 ColumnRole::MultiPoint,
-                "Failure mode that may lead to the violation of safety goal in combination with an independent failure of another component?|MPF?|mpf|mpf_relevant|is_MPF",
+                "Failure mode that may lead to the violation of safety goal in combination with \
+                 an independent failure of another component?|MPF?|mpf|mpf_relevant|is_MPF",
             ),
             (
                 ColumnRole::LatentMechanism,
-                "Detection means? Safety mechanism(s) allowing to prevent the failure mode from being latent?|sm_latent",
+                "Detection means? Safety mechanism(s) allowing to prevent the failure mode from \
+                 being latent?|sm_latent",
             ),
             (
                 ColumnRole::LatentCoverage,
-                "Failure mode coverage wrt. Latent failures|dc_latent|dc_lf|DC-MPF-L|MPF_DC|DC (latent)",
+                "Failure mode coverage wrt. Latent failures|dc_latent|dc_lf|DC-MPF-L|MPF_DC|DC \
+                 (latent)",
             ),
             (ColumnRole::SafeShare, "Fsafe|Safe Fail Fraction|Safe %"),
             (ColumnRole::Residual, "Residual or Single-Point Fault failure rate/FIT|fit_spf_rf|RF"),

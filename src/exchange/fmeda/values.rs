@@ -1,4 +1,5 @@
-//! Reads cells as flags, rates and ratios. How a bare number is meant is decided for its whole column.
+//! Reads cells as flags, rates and ratios. How a bare number is meant is decided for its whole
+//! column.
 
 use super::cell::CellError;
 use super::cell::{as_flag, is_nothing, keyword};
@@ -175,7 +176,10 @@ impl<'h> Values<'h> {
                 let other = cell_name(other, column.unwrap_or(0));
                 findings.error(
                     (row, column),
-                    format!("{small} looks like a fraction, but {large} in {other} like a percentage; write a % sign in the cells, or {ask}"),
+                    format!(
+                        "{small} looks like a fraction, but {large} in {other} like a \
+                         percentage; write a % sign in the cells, or {ask}"
+                    ),
                 );
             }
             (None, Some(_), Some(_)) => {
@@ -190,13 +194,17 @@ impl<'h> Values<'h> {
                 let number = number(small);
                 let percent = percent(small);
                 let message = format!(
-                    "{number} is read as {percent}, since no number under {} is above 1; if it is not, use `--unit {name}=percent`",
+                    "{number} is read as {percent}, since no number under {} is above 1; if it \
+                     is not, use `--unit {name}=percent`",
                     quoted(heading)
                 );
                 findings.note((row, column), message);
             }
             (None, Some((row, _)), None) => {
-                let typed = |row: &&Row| matches!(self.cell(row, role), Cell::Text(text) if text.ends_with('%'));
+                let typed = |row: &&Row| match self.cell(row, role) {
+                    Cell::Text(text) => text.ends_with('%'),
+                    _ => false,
+                };
                 if marked || others_in_percent || rows.iter().any(typed) {
                     findings.error(
                         (row, column),

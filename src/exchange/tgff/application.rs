@@ -4,10 +4,11 @@ use std::collections::BTreeSet;
 
 use indexmap::IndexSet;
 
+use super::amount;
+use super::error::{Cause, LineError, quoted};
 use super::graph::{TaskGraph, is_graph};
 use super::sections::Section;
 use super::table::{self, Measure, Table, is_communication};
-use super::{Flaw, amount, flaw, quoted};
 use crate::sim::harden::{MAX_MESSAGES, MAX_NODES, MAX_PROCESSES};
 
 /// TGFF prints six digits, so a third of a period is no more exact than this.
@@ -34,12 +35,12 @@ pub(super) struct Application<'a> {
 }
 
 impl<'a> Application<'a> {
-    pub(super) fn read(sections: &'a [Section<'a>]) -> Result<Self, Flaw> {
+    pub(super) fn read(sections: &'a [Section<'a>]) -> Result<Self, LineError> {
         let (graphs, tables): (Vec<_>, Vec<_>) =
             sections.iter().partition(|section| is_graph(section));
         let graphs: Vec<_> = graphs.into_iter().map(TaskGraph::read).collect::<Result<_, _>>()?;
         if graphs.is_empty() {
-            return flaw(1, "there is no task graph, such as `@TASK_GRAPH 0 { … }`");
+            return Err(Cause::NoGraph.at(1));
         }
         let hyperperiod = hyperperiod(&graphs, sections)?;
         let with_repeats = |graph: TaskGraph<'a>| {
@@ -68,31 +69,33 @@ impl<'a> Application<'a> {
         Ok(application)
     }
 
-    fn check_size(&self) -> Result<(), Flaw> {
-        let (mut processes, mut messages) = (0, 0);
+    fn check_size(&self) -> Result<(), LineError> {
+        let mut processes = 0;
+        let mut messages = 0;
         for (graph, repeats) in &self.graphs {
             processes = graph.tasks.len().saturating_mul(*repeats).saturating_add(processes);
             messages = graph.arcs.len().saturating_mul(*repeats).saturating_add(messages);
             if processes > MAX_PROCESSES || messages > MAX_MESSAGES {
-                let message = format!(
-                    "with this graph a hyperperiod has {processes} processes and {messages} messages; \
-                     the limits are {MAX_PROCESSES} and {MAX_MESSAGES}"
-                );
-                return flaw(graph.section.line, message);
+                return Err(Cause::TooLarge { processes, messages }.at(graph.section.line));
             }
         }
         Ok(())
     }
 
     fn note_timing(&mut self) {
-        let (mut soft, mut cut, mut attributes) = (0, 0, IndexSet::new());
+        let mut soft = 0;
+        let mut cut = 0;
+        let mut attributes = IndexSet::new();
         for (graph, repeats) in &self.graphs {
             let name = quoted(&graph.section.name());
             if graph.period.is_none() {
                 self.notes
                     .push(format!("{name} has no period, so it runs once in each hyperperiod"));
             } else if *repeats > 1 {
-                self.notes.push(format!("{name} runs {repeats} times in a hyperperiod, so each of its tasks is {repeats} processes"));
+                self.notes.push(format!(
+                    "{name} runs {repeats} times in a hyperperiod, so each of its tasks is \
+                     {repeats} processes"
+                ));
             }
             let last_period = self.hyperperiod / *repeats as f64 * (1.0 + TOLERANCE);
             cut += graph
@@ -104,7 +107,10 @@ impl<'a> Application<'a> {
             attributes.extend(graph.attributes.iter().map(|name| quoted(name)));
         }
         if cut > 0 {
-            self.notes.push(format!("hard deadlines that reach past the end of the hyperperiod are moved up to it: {cut}"));
+            self.notes.push(format!(
+                "hard deadlines that reach past the end of the hyperperiod are moved up to it: \
+                 {cut}"
+            ));
         }
         if soft > 0 {
             self.notes.push(format!("soft deadlines are left out: {soft}"));
@@ -112,8 +118,9 @@ impl<'a> Application<'a> {
         self.notes.extend(listed("these attributes of tasks are left out", attributes));
     }
 
-    fn read_tables(&mut self, sections: &[&'a Section<'a>]) -> Result<(), Flaw> {
-        let (mut unused, mut links) = (Vec::new(), Vec::new());
+    fn read_tables(&mut self, sections: &[&'a Section<'a>]) -> Result<(), LineError> {
+        let mut unused = Vec::new();
+        let mut links = Vec::new();
         for &section in
             sections.iter().filter(|section| !section.label.eq_ignore_ascii_case("HYPERPERIOD"))
         {
@@ -123,10 +130,7 @@ impl<'a> Application<'a> {
                     if table.by_type.is_empty() {
                         unused.push(section);
                     } else if self.processors.len() == MAX_NODES {
-                        return flaw(
-                            section.line,
-                            format!("there are more than {MAX_NODES} processors"),
-                        );
+                        return Err(Cause::TooManyProcessors.at(section.line));
                     } else {
                         self.processors.push(Processor { table, price: table::price(section)? });
                     }
@@ -162,7 +166,7 @@ impl<'a> Application<'a> {
         Ok(())
     }
 
-    fn check_types(&self) -> Result<(), Flaw> {
+    fn check_types(&self) -> Result<(), LineError> {
         for (graph, _) in &self.graphs {
             let can_run = |kind| {
                 self.processors.iter().any(|processor| processor.table.by_type.contains_key(kind))
@@ -172,27 +176,16 @@ impl<'a> Application<'a> {
                 .iter()
                 .find(|(_, task)| !self.processors.is_empty() && !can_run(&task.kind));
             if let Some((name, task)) = stranded {
-                return flaw(
-                    task.line,
-                    format!(
-                        "no processor has a valid row for {}, of type {}",
-                        quoted(name),
-                        task.kind
-                    ),
+                return Err(
+                    Cause::UnrunnableTask { task: name.to_string(), kind: task.kind }.at(task.line)
                 );
             }
             if let Some(table) = &self.communication
                 && let Some(arc) =
                     graph.arcs.iter().find(|arc| !table.by_type.contains_key(&arc.kind))
             {
-                return flaw(
-                    arc.line,
-                    format!(
-                        "{} has no row for the type {}",
-                        quoted(&table.section.name()),
-                        arc.kind
-                    ),
-                );
+                return Err(Cause::UnknownArcType { table: table.section.name(), kind: arc.kind }
+                    .at(arc.line));
             }
         }
         Ok(())
@@ -202,7 +195,8 @@ impl<'a> Application<'a> {
         self.graphs.iter().any(|(graph, _)| !graph.arcs.is_empty())
     }
 
-    /// The format has no units. TGFF's own times are in the hundreds, and E3S's are fractions of a second.
+    /// The format has no units. TGFF's own times are in the hundreds, and E3S's are fractions of a
+    /// second.
     pub(super) fn time_unit(&self) -> &'static str {
         if self.hyperperiod < 1.0 { "1 s" } else { "1 ms" }
     }
@@ -243,40 +237,44 @@ impl<'a> Application<'a> {
     }
 }
 
-/// Nothing if there are no names.
+/// A note that lists the first few names, or nothing if there are none.
 fn listed(what: &str, names: IndexSet<String>) -> Option<String> {
-    let shown: Vec<_> = names.iter().take(8).map(String::as_str).collect();
-    let rest =
-        if names.len() > 8 { format!(" and {} more", names.len() - 8) } else { String::new() };
-    (!names.is_empty()).then(|| format!("{what}: {}{rest}", shown.join(", ")))
+    const MAX_SHOWN: usize = 8;
+    let shown = names.iter().take(MAX_SHOWN).map(String::as_str).collect::<Vec<_>>().join(", ");
+    match names.len() {
+        0 => None,
+        1..=MAX_SHOWN => Some(format!("{what}: {shown}")),
+        count => Some(format!("{what}: {shown} and {} more", count - MAX_SHOWN)),
+    }
 }
 
 /// The shortest time in which each graph runs a whole number of times.
-fn hyperperiod(graphs: &[TaskGraph], sections: &[Section]) -> Result<f64, Flaw> {
+fn hyperperiod(graphs: &[TaskGraph], sections: &[Section]) -> Result<f64, LineError> {
     let periods = || graphs.iter().filter_map(|graph| graph.period);
-    let Some(longest) = periods().reduce(f64::max) else {
-        let stated =
-            sections.iter().find(|section| section.label.eq_ignore_ascii_case("HYPERPERIOD"));
-        let stated = stated
-            .and_then(|section| Some(amount(section.arguments.first()?, section.line)))
-            .transpose()?;
-        let deadlines =
-            graphs.iter().flat_map(|graph| graph.tasks.values()).filter_map(|task| task.deadline);
-        let time = stated
-            .filter(|&time| time > 0.0)
-            .or(deadlines.reduce(f64::max))
-            .filter(|&time| time > 0.0);
-        return time.map_or_else(
-            || flaw(graphs[0].section.line, "no graph has a period or a hard deadline"),
-            Ok,
-        );
-    };
+    let Some(longest) = periods().reduce(f64::max) else { return aperiodic_span(graphs, sections) };
     let is_common = |&time: &f64| {
         periods().all(|period| ((time / period).round() * period / time - 1.0).abs() < TOLERANCE)
     };
     let common = (1..=MAX_PROCESSES).map(|count| longest * count as f64).find(is_common);
-    let message = || {
-        format!("the periods have no common multiple that keeps within {MAX_PROCESSES} processes")
-    };
-    common.map_or_else(|| flaw(graphs[0].section.line, message()), Ok)
+    common.ok_or(Cause::NoHyperperiod.at(graphs[0].section.line))
+}
+
+/// What stands for the hyperperiod where no graph has a period: the one that the file states, or
+/// else the last deadline.
+fn aperiodic_span(graphs: &[TaskGraph], sections: &[Section]) -> Result<f64, LineError> {
+    let stated = sections.iter().find(|section| section.label.eq_ignore_ascii_case("HYPERPERIOD"));
+    if let Some(section) = stated
+        && let Some(word) = section.arguments.first()
+    {
+        let time = amount(word, section.line)?;
+        if time > 0.0 {
+            return Ok(time);
+        }
+    }
+    let deadlines =
+        graphs.iter().flat_map(|graph| graph.tasks.values()).filter_map(|task| task.deadline);
+    match deadlines.reduce(f64::max) {
+        Some(time) if time > 0.0 => Ok(time),
+        _ => Err(Cause::NoPeriod.at(graphs[0].section.line)),
+    }
 }

@@ -2,8 +2,9 @@
 
 use indexmap::{IndexMap, IndexSet};
 
+use super::error::{Cause, LineError};
 use super::sections::{Line, Section};
-use super::{Flaw, amount, flaw, quoted, type_number};
+use super::{amount, type_number};
 use crate::sim::harden;
 
 pub(super) struct Task {
@@ -44,29 +45,36 @@ pub(super) fn is_graph(section: &Section) -> bool {
 }
 
 impl<'a> TaskGraph<'a> {
-    pub(super) fn read(section: &'a Section<'a>) -> Result<Self, Flaw> {
-        let (tasks, attributes) = Default::default();
-        let mut graph =
-            Self { section, period: None, tasks, arcs: Vec::new(), soft_deadlines: 0, attributes };
+    pub(super) fn read(section: &'a Section<'a>) -> Result<Self, LineError> {
+        let mut graph = Self {
+            section,
+            period: None,
+            tasks: IndexMap::new(),
+            arcs: Vec::new(),
+            soft_deadlines: 0,
+            attributes: IndexSet::new(),
+        };
         // Tasks first, so that an arc may stand before them.
         let (tasks, others): (Vec<_>, Vec<_>) =
             section.body.iter().partition(|line| is(line.words[0], "TASK"));
-        tasks.into_iter().chain(others).try_for_each(|line| graph.read_line(line))?;
+        for line in tasks.into_iter().chain(others) {
+            graph.read_line(line)?;
+        }
         if graph.tasks.is_empty() {
-            return flaw(section.line, "this graph has no `TASK`");
+            return Err(Cause::NoTask.at(section.line));
         }
         graph.check_acyclic().map(|()| graph)
     }
 
-    fn read_line(&mut self, line: &Line<'a>) -> Result<(), Flaw> {
+    fn read_line(&mut self, line: &Line<'a>) -> Result<(), LineError> {
         let at = line.number;
-        let expected = |form: &str| flaw(at, format!("expected `{form}`"));
+        let expected = |form| Err(Cause::ExpectedForm(form).at(at));
         match (line.words[0].to_ascii_uppercase().as_str(), &line.words[1..]) {
             ("PERIOD", _) if self.period.is_some() => {
-                return flaw(at, "this graph already has a period");
+                return Err(Cause::SecondPeriod.at(at));
             }
             ("PERIOD", [period]) if amount(period, at)? == 0.0 => {
-                return flaw(at, "a period must be above zero");
+                return Err(Cause::ZeroPeriod.at(at));
             }
             ("PERIOD", [period]) => self.period = Some(amount(period, at)?),
             ("PERIOD", _) => return expected("PERIOD time"),
@@ -74,10 +82,11 @@ impl<'a> TaskGraph<'a> {
             ("TASK", [name, key, kind, attributes @ ..]) if is(key, "TYPE") => {
                 let task = Task { line: at, kind: type_number(kind, at)?, deadline: None };
                 if let Some(first) = self.tasks.insert(name, task) {
-                    return flaw(
-                        at,
-                        format!("the task {} is already on line {}", quoted(name), first.line),
-                    );
+                    return Err(Cause::RepeatedTask {
+                        name: name.to_string(),
+                        first_line: first.line,
+                    }
+                    .at(at));
                 }
                 self.attributes.extend(attributes.iter().step_by(2));
             }
@@ -85,53 +94,43 @@ impl<'a> TaskGraph<'a> {
             ("ARC", [_, key_from, from, key_to, to, key, kind])
                 if is(key_from, "FROM") && is(key_to, "TO") && is(key, "TYPE") =>
             {
-                let (from, to) = (self.task(from, at)?, self.task(to, at)?);
+                let from = self.task(from, at)?;
+                let to = self.task(to, at)?;
                 self.arcs.push(Arc { line: at, from, to, kind: type_number(kind, at)? });
             }
             ("ARC", _) => return expected("ARC name FROM task TO task TYPE number"),
             ("HARD_DEADLINE", [_, key_on, task, key_at, time])
                 if is(key_on, "ON") && is(key_at, "AT") =>
             {
-                let (task, time) = (self.task(task, at)?, amount(time, at)?);
+                let task = self.task(task, at)?;
+                let time = amount(time, at)?;
                 let deadline = &mut self.tasks[task].deadline;
                 *deadline = Some(deadline.map_or(time, |other| other.min(time)));
             }
             ("HARD_DEADLINE", _) => return expected("HARD_DEADLINE name ON task AT time"),
             ("SOFT_DEADLINE", _) => self.soft_deadlines += 1,
             _ => {
-                let known = "PERIOD, TASK, ARC, HARD_DEADLINE or SOFT_DEADLINE";
-                return flaw(
-                    at,
-                    format!("a line of a graph starts with {known}, not {}", quoted(line.words[0])),
-                );
+                return Err(Cause::UnknownKeyword(line.words[0].into()).at(at));
             }
         }
         Ok(())
     }
 
-    fn task(&self, name: &str, line: usize) -> Result<usize, Flaw> {
-        self.tasks
-            .get_index_of(name)
-            .map_or_else(|| flaw(line, format!("this graph has no task {}", quoted(name))), Ok)
+    fn task(&self, name: &str, line: usize) -> Result<usize, LineError> {
+        self.tasks.get_index_of(name).ok_or_else(|| Cause::UnknownTask(name.into()).at(line))
     }
 
-    fn check_acyclic(&self) -> Result<(), Flaw> {
+    fn check_acyclic(&self) -> Result<(), LineError> {
         let messages =
             self.arcs.iter().map(|arc| harden::Message { from: arc.from, to: arc.to, time: 0 });
-        let Err(harden::Cycle(arcs)) = harden::Graph::new(self.tasks.len(), messages.collect())
+        let Err(harden::Cycle(arcs)) =
+            harden::PrecedenceGraph::new(self.tasks.len(), messages.collect())
         else {
             return Ok(());
         };
         let last = &self.arcs[arcs[arcs.len() - 1]];
         let name =
-            |task| self.tasks.get_index(task).map_or(String::new(), |(name, _)| quoted(name));
-        flaw(
-            last.line,
-            format!(
-                "this arc closes a loop: {} already waits for {}",
-                name(last.from),
-                name(last.to)
-            ),
-        )
+            |task| self.tasks.get_index(task).map_or(String::new(), |(name, _)| name.to_string());
+        Err(Cause::Loop { from: name(last.from), to: name(last.to) }.at(last.line))
     }
 }

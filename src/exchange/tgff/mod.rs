@@ -1,10 +1,11 @@
 //! Reads the task graphs of TGFF (Task Graphs For Free) and of the E3S
 //! benchmarks, and writes them as a model that calls `harden.Optimize`.
 //!
-//! `sections` splits the text, `graph` and `table` read the parts, `application` joins them into one
-//! hyperperiod on a set of processors, and `writer` makes the source.
+//! `sections` splits the text, `graph` and `table` read the parts, `application` joins them into
+//! one hyperperiod on a set of processors, and `writer` makes the source.
 
 mod application;
+mod error;
 mod graph;
 mod sections;
 mod table;
@@ -13,42 +14,24 @@ mod tests;
 mod writer;
 
 use application::Application;
+use error::{Cause, ImportError, LineError};
 
-/// What stops the import, with its line, counted from 1.
-#[derive(Debug)]
-struct Flaw {
-    line: usize,
-    message: String,
-}
-
-fn flaw<T>(line: usize, message: impl Into<String>) -> Result<T, Flaw> {
-    Err(Flaw { line, message: message.into() })
-}
-
-/// A word of the file, fit to stand in a message.
-fn quoted(word: &str) -> String {
-    let word = super::text::one_line(word);
-    format!(
-        "`{}{}`",
-        word.chars().take(40).collect::<String>(),
-        if word.chars().count() > 40 { "…" } else { "" }
-    )
-}
+/// Below this, sums and products of the file's numbers cannot overflow.
+const MAX_AMOUNT: f64 = 1e100;
 
 /// A time, a size or a price.
-fn amount(word: &str, line: usize) -> Result<f64, Flaw> {
-    match word.parse::<f64>() {
-        Ok(number) if (0.0..1e100).contains(&number) => Ok(number),
-        Ok(number) if number < 0.0 => flaw(line, format!("{} is negative", quoted(word))),
-        _ if word.contains(',') => {
-            flaw(line, format!("{} has a comma; write decimals with a point", quoted(word)))
-        }
-        _ => flaw(line, format!("{} is not a usable number", quoted(word))),
-    }
+fn amount(word: &str, line: usize) -> Result<f64, LineError> {
+    let cause = match word.parse::<f64>() {
+        Ok(number) if (0.0..MAX_AMOUNT).contains(&number) => return Ok(number),
+        Ok(number) if number < 0.0 => Cause::Negative(word.into()),
+        _ if word.contains(',') => Cause::DecimalComma(word.into()),
+        _ => Cause::NotANumber(word.into()),
+    };
+    Err(cause.at(line))
 }
 
-fn type_number(word: &str, line: usize) -> Result<u64, Flaw> {
-    word.parse().or_else(|_| flaw(line, format!("{} is not the number of a type", quoted(word))))
+fn type_number(word: &str, line: usize) -> Result<u64, LineError> {
+    word.parse().map_err(|_| Cause::NotAType(word.into()).at(line))
 }
 
 #[derive(Debug, PartialEq)]
@@ -64,8 +47,8 @@ pub(crate) struct Import {
 }
 
 /// The model for the file `name`. The error names its line.
-pub(crate) fn import(name: &str, text: &str) -> Result<Import, String> {
-    let placed = |flaw: Flaw| format!("{name}:{}: {}", flaw.line, flaw.message);
+pub(crate) fn import(name: &str, text: &str) -> Result<Import, ImportError> {
+    let placed = |error| ImportError { file: name.into(), error };
     let sections = sections::split(text).map_err(placed)?;
     let application = Application::read(&sections).map_err(placed)?;
     let source = name.rsplit(['/', '\\']).next().unwrap_or(name);

@@ -1,6 +1,6 @@
 //! Splits a file into its `@LABEL number { … }` sections, and those into words.
 
-use super::{Flaw, flaw, quoted};
+use super::error::{Cause, LineError};
 
 pub(super) struct Line<'a> {
     pub(super) number: usize,
@@ -39,20 +39,22 @@ fn words(text: &str) -> Vec<&str> {
     parts.filter(|part| !part.is_empty()).collect()
 }
 
-pub(super) fn split(text: &str) -> Result<Vec<Section<'_>>, Flaw> {
+pub(super) fn split(text: &str) -> Result<Vec<Section<'_>>, LineError> {
     let mut sections: Vec<Section> = Vec::new();
-    let (mut is_open, mut may_open) = (false, false);
-    let (mut comments, mut title) = (Vec::new(), "");
+    let mut is_open = false;
+    // Whether the last section has a label, but no body yet.
+    let mut may_open = false;
+    let mut comments = Vec::new();
+    let mut title = "";
     let lines = text.lines().flat_map(|line| line.split('\r'));
     for (number, line) in (1..).zip(lines) {
         let (content, comment) = line.split_once('#').unwrap_or((line, ""));
         let words = words(content);
         if words.is_empty() {
             title = comment.trim();
-            comments.extend(
-                Some(comment.split_whitespace().collect::<Vec<_>>())
-                    .filter(|words| !words.is_empty()),
-            );
+            if !title.is_empty() {
+                comments.push(title.split_whitespace().collect());
+            }
             continue;
         }
         for run in words.split_inclusive(|&word| word == "{" || word == "}") {
@@ -81,10 +83,14 @@ pub(super) fn split(text: &str) -> Result<Vec<Section<'_>>, Flaw> {
                 (Some(None), _) => return outside(run[0], number),
             }
             match brace {
-                Some("{") if may_open => (is_open, may_open, comments) = (true, false, Vec::new()),
+                Some("{") if may_open => {
+                    is_open = true;
+                    may_open = false;
+                    comments.clear();
+                }
                 Some("}") if is_open => is_open = false,
                 Some(brace) => {
-                    return flaw(number, format!("this `{brace}` belongs to no section"));
+                    return Err(Cause::StrayBrace(brace.into()).at(number));
                 }
                 None => {}
             }
@@ -97,17 +103,14 @@ pub(super) fn split(text: &str) -> Result<Vec<Section<'_>>, Flaw> {
     }
 }
 
-fn unclosed<T>(section: &Section) -> Result<T, Flaw> {
-    flaw(section.line, format!("{} has no closing `}}`", quoted(&format!("@{}", section.name()))))
+fn unclosed<T>(section: &Section) -> Result<T, LineError> {
+    Err(Cause::UnclosedSection(section.name()).at(section.line))
 }
 
-fn outside<T>(word: &str, line: usize) -> Result<T, Flaw> {
+fn outside<T>(word: &str, line: usize) -> Result<T, LineError> {
     let is_option =
         ["tg_", "task_", "table_", "period_", "seed"].iter().any(|start| word.starts_with(start));
-    let hint = if is_option {
-        "; these look like TGFF's options, so run `tgff` and import what it writes"
-    } else {
-        ""
-    };
-    flaw(line, format!("{} stands outside any `@NAME {{ … }}` section{hint}", quoted(word)))
+    let cause =
+        if is_option { Cause::OptionFile(word.into()) } else { Cause::OutsideSection(word.into()) };
+    Err(cause.at(line))
 }

@@ -1,10 +1,11 @@
-//! The tables of processors and of communication. TGFF lets its user name the tables and their columns,
-//! so they are told by the names that are common.
+//! The tables of processors and of communication. TGFF lets its user name the tables and their
+//! columns, so they are told by the names that are common.
 
-use std::collections::BTreeMap;
+use std::collections::btree_map::{BTreeMap, Entry};
 
+use super::error::{Cause, LineError};
 use super::sections::{Line, Section};
-use super::{Flaw, amount, flaw, quoted, type_number};
+use super::{amount, type_number};
 
 const TIMES: [&str; 10] = [
     "exec_time",
@@ -63,7 +64,7 @@ fn type_header<'a>(line: &'a Line) -> Option<&'a [&'a str]> {
 }
 
 /// A value that stands above the rows by type, under a comment with its name.
-fn attribute(section: &Section, names: &[&str]) -> Result<Option<f64>, Flaw> {
+fn attribute(section: &Section, names: &[&str]) -> Result<Option<f64>, LineError> {
     for line in section.body.iter().take_while(|line| type_header(line).is_none()) {
         let mut headers = line.comments.iter().filter(|header| header.len() == line.words.len());
         if let Some(column) = headers.find_map(|header| position(header, names)) {
@@ -73,18 +74,18 @@ fn attribute(section: &Section, names: &[&str]) -> Result<Option<f64>, Flaw> {
     Ok(None)
 }
 
-pub(super) fn price(section: &Section) -> Result<Option<f64>, Flaw> {
+pub(super) fn price(section: &Section) -> Result<Option<f64>, LineError> {
     attribute(section, &PRICES)
 }
 
 /// The time that a link takes for one unit of data.
-pub(super) fn transfer_time(section: &Section) -> Result<Option<f64>, Flaw> {
+pub(super) fn transfer_time(section: &Section) -> Result<Option<f64>, LineError> {
     attribute(section, &["bit_time", "unit_time"])
 }
 
 impl<'a> Table<'a> {
     /// `None` if the section has no rows by type, or no column that is of use.
-    pub(super) fn read(section: &'a Section<'a>) -> Result<Option<Self>, Flaw> {
+    pub(super) fn read(section: &'a Section<'a>) -> Result<Option<Self>, LineError> {
         let named = section
             .body
             .iter()
@@ -104,36 +105,28 @@ impl<'a> Table<'a> {
         let found = [(&TIMES[..], Measure::Time), other]
             .map(|(names, measure)| Some((position(header, names)?, measure)));
         let Some((column, measure)) = found[0].or(found[1]) else { return Ok(None) };
-        let (valid, has_version) =
-            (position(header, &["valid"]), position(header, &["version"]).is_some());
+        let valid = position(header, &["valid"]);
+        let has_version = position(header, &["version"]).is_some();
 
         let mut table = Self { section, measure, by_type: BTreeMap::new(), has_versions: false };
         for Line { number, words, .. } in &section.body[first..] {
             if words.len() != header.len() {
-                let columns = quoted(&header.join(" "));
-                return flaw(
-                    *number,
-                    format!(
-                        "expected {} values, for {columns}, but found {}",
-                        header.len(),
-                        words.len()
-                    ),
-                );
+                let columns = header.iter().map(ToString::to_string).collect();
+                return Err(Cause::RowWidth { columns, found: words.len() }.at(*number));
             }
             let kind = type_number(words[0], *number)?;
-            if valid.map(|valid| amount(words[valid], *number)).transpose()? == Some(0.0) {
+            if let Some(valid) = valid
+                && amount(words[valid], *number)? == 0.0
+            {
                 continue;
             }
             let value = amount(words[column], *number)?;
-            match table.by_type.contains_key(&kind) {
-                true if has_version => table.has_versions = true,
-                true => {
-                    return flaw(
-                        *number,
-                        format!("the type {kind} already has a row in this table"),
-                    );
+            match table.by_type.entry(kind) {
+                Entry::Vacant(row) => {
+                    row.insert(value);
                 }
-                false => drop(table.by_type.insert(kind, value)),
+                Entry::Occupied(_) if has_version => table.has_versions = true,
+                Entry::Occupied(_) => return Err(Cause::RepeatedType(kind).at(*number)),
             }
         }
         Ok(Some(table))

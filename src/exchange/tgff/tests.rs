@@ -1,13 +1,14 @@
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
+use super::error::{Cause, LineError};
 use super::{Import, import};
 use crate::math::random;
 
 const SAMPLE: &str = include_str!("../../../tests/harden/two-rates.tgff");
 
-fn error(text: &str) -> String {
-    import("a.tgff", text).unwrap_err()
+fn error(text: &str) -> LineError {
+    import("a.tgff", text).unwrap_err().error
 }
 
 #[test]
@@ -75,47 +76,40 @@ fn what_the_file_does_not_give_is_a_placeholder_with_a_warning() {
 }
 
 #[test]
-fn each_flaw_names_its_line() {
-    for (old, new, expected) in [
-        ("TO sink TYPE 0", "TO snk TYPE 0", "15: this graph has no task `snk`"),
+fn each_error_has_its_line_and_its_cause() {
+    use Cause::*;
+    let columns = ["type", "version", "valid", "task_time"].map(String::from).into();
+    for (old, new, line, cause) in [
+        ("TO sink TYPE 0", "TO snk TYPE 0", 15, UnknownTask("snk".into())),
+        ("TO sink TYPE 0", "TO src TYPE 0", 15, Loop { from: "filter".into(), to: "src".into() }),
         (
             "TO sink TYPE 0",
-            "TO src TYPE 0",
-            "15: this arc closes a loop: `filter` already waits for `src`",
+            "TO sink TYPE 7",
+            15,
+            UnknownArcType { table: "COMMUN_QUANT 0".into(), kind: 7 },
         ),
-        ("TO sink TYPE 0", "TO sink TYPE 7", "15: `COMMUN_QUANT 0` has no row for the type 7"),
-        ("TO sink TYPE 0", "TO sink", "15: expected `ARC name FROM task TO task TYPE number`"),
+        ("TO sink TYPE 0", "TO sink", 15, ExpectedForm("ARC name FROM task TO task TYPE number")),
         (
             "TASK filter TYPE 1",
             "TASK filter TYPE 9",
-            "12: no processor has a valid row for `filter`, of type 9",
+            12,
+            UnrunnableTask { task: "filter".into(), kind: 9 },
         ),
-        ("TASK filter", "TASK src", "12: the task `src` is already on line 11"),
-        ("PERIOD 50", "PERIOD 0", "20: a period must be above zero"),
-        (
-            "PERIOD 50",
-            "PERIOD 0.01",
-            "19: with this graph a hyperperiod has 20003 processes and 10002 messages",
-        ),
-        ("AT 90", "AT 90,5", "16: `90,5` has a comma"),
-        ("AT 90", "AT NaN", "16: `NaN` is not a usable number"),
-        ("AT 90\n}", "AT 90", "9: `@TASK_GRAPH 0` has no closing `}`"),
-        ("1 0 1 22", "1 0 1 -22", "35: `-22` is negative"),
-        (
-            "1 0 1 22",
-            "1 0 22",
-            "35: expected 4 values, for `type version valid task_time`, but found 3",
-        ),
-        (
-            "@HYPERPERIOD",
-            "tg_cnt",
-            "2: `tg_cnt` stands outside any `@NAME { … }` section; these look like",
-        ),
+        ("TASK filter", "TASK src", 12, RepeatedTask { name: "src".into(), first_line: 11 }),
+        ("PERIOD 50", "PERIOD 0", 20, ZeroPeriod),
+        ("PERIOD 50", "PERIOD 0.01", 19, TooLarge { processes: 20003, messages: 10002 }),
+        ("AT 90", "AT 90,5", 16, DecimalComma("90,5".into())),
+        ("AT 90", "AT NaN", 16, NotANumber("NaN".into())),
+        ("AT 90\n}", "AT 90", 9, UnclosedSection("TASK_GRAPH 0".into())),
+        ("1 0 1 22", "1 0 1 -22", 35, Negative("-22".into())),
+        ("1 0 1 22", "1 0 22", 35, RowWidth { columns, found: 3 }),
+        ("@HYPERPERIOD", "tg_cnt", 2, OptionFile("tg_cnt".into())),
     ] {
-        let message = error(&SAMPLE.replacen(old, new, 1));
-        assert!(message.starts_with(&format!("a.tgff:{expected}")), "{message}");
+        assert_eq!(error(&SAMPLE.replacen(old, new, 1)), cause.at(line));
     }
-    assert!(error("").contains("no task graph"));
+    assert_eq!(error(""), NoGraph.at(1));
+    let message = import("a.tgff", "@G 0 {").unwrap_err().to_string();
+    assert_eq!(message, "a.tgff:1: `@G 0` has no closing `}`");
 }
 
 #[test]
@@ -145,7 +139,8 @@ fn any_damage_gives_a_valid_model_or_an_error() {
                 assert!(parsed.diagnostics.is_empty(), "seed {seed}:\n{model}");
                 imported += 1;
             }
-            Err(message) => {
+            Err(error) => {
+                let message = error.to_string();
                 assert!(message.starts_with("a.tgff:") && !message.contains('\n'), "seed {seed}")
             }
         }

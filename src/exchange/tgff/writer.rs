@@ -27,7 +27,8 @@ param reliability_goal: probability = 1 - 1e-5
 
 fn cost(price: number, level: count) -> number = price * (1 + level * hardening_cost)
 fn wcet(base: time, level: count) -> time = base * (1 + level * hardening_slowdown)
-fn failure(base: time, level: count) -> probability = -expm1(-fault_rate / hardening_gain^level * wcet(base, level))
+fn failure(base: time, level: count) -> probability = -expm1(-fault_rate / hardening_gain^level \
+* wcet(base, level))
 ";
 
 /// One run of a task.
@@ -57,7 +58,8 @@ pub(super) fn model(application: Application, source: &str) -> Import {
             .chain(&application.warnings)
             .map(|note| comment(&format!("- {note}"))),
     );
-    text += "\nuse std.harden\n\n/// What a time of 1 in the file stands for. The file does not say, so this is a guess.\n";
+    text += "\nuse std.harden\n\n/// What a time of 1 in the file stands for. The file does not \
+             say, so this is a guess.\n";
     text += &format!("param time_unit = {}\n", application.time_unit());
     if application.processors.iter().any(|processor| processor.table.measure == Measure::Cycles) {
         text += "/// A placeholder: the file counts cycles.\nparam cycle_time = 10 ns\n";
@@ -121,15 +123,16 @@ fn unroll(application: &Application) -> (Vec<Process>, Vec<String>) {
     let all_tasks = || application.graphs.iter().flat_map(|(graph, _)| graph.tasks.keys());
     let has_clashes = all_tasks().collect::<BTreeSet<_>>().len() < all_tasks().count();
     let mut names = Names::new(&[]);
-    let (mut processes, mut messages) = (Vec::<Process>::new(), Vec::new());
+    let mut processes: Vec<Process> = Vec::new();
+    let mut messages = Vec::new();
     for (index, (graph, repeats)) in application.graphs.iter().enumerate() {
         let number =
             graph.section.arguments.first().map_or(index.to_string(), |&number| number.into());
         let prefix = if has_clashes { format!("g{number}_") } else { String::new() };
         for run in 0..*repeats {
             let suffix = if *repeats > 1 { format!("_run{}", run + 1) } else { String::new() };
-            let (first, release) =
-                (processes.len(), application.hyperperiod * run as f64 / *repeats as f64);
+            let first = processes.len();
+            let release = application.hyperperiod * run as f64 / *repeats as f64;
             processes.extend(graph.tasks.iter().map(|(name, task)| {
                 Process {
                     name: names.fresh(&format!("{prefix}{name}{suffix}"), "task"),
@@ -172,7 +175,9 @@ fn message_times(application: &Application) -> String {
         return String::new();
     }
     let Some(table) = &application.communication else {
-        return "\n/// A placeholder: the time of each message on the bus.\nparam message_time = 0 ms\n".into();
+        return "\n/// A placeholder: the time of each message on the bus.\nparam message_time = \
+                0 ms\n"
+            .into();
     };
     let mut text = String::from("\n");
     let unit = if table.measure == Measure::Quantity { "transfer_time" } else { "time_unit" };
@@ -200,7 +205,8 @@ fn nodes(application: &Application) -> Vec<Node> {
     }
     let mut names = Names::new(&[]);
     let nodes = application.processors.iter().map(|processor| {
-        let (table, section) = (&processor.table, processor.table.section);
+        let table = &processor.table;
+        let section = table.section;
         let unit = if table.measure == Measure::Cycles { "cycle_time" } else { "time_unit" };
         Node {
             name: names.fresh(&section.name(), "node"),

@@ -35,7 +35,8 @@ impl Layout {
             !rows[at].filled().any(|(_, cell)| is_number(cell))
                 && (is_long(&rows[at]) || is_wide(at))
         };
-        // A title may hold a word such as "Results" too, but it is narrower, or else alone and further up.
+        // A title may hold a word such as "Results" too, but it is narrower, or else alone and
+        // further up.
         let rank = |&at: &usize| match rows[at].filled().count() {
             1 => (1, at),
             width => (width, TOP - at),
@@ -103,7 +104,8 @@ impl Layout {
     }
 }
 
-/// Without comments, headings that stand again where logs were joined, and sentences below the table.
+/// Without comments, headings that stand again where logs were joined, and sentences below the
+/// table.
 fn body<'s>(rows: &'s [Row], head: Option<&Row>, hints: &Hints) -> Vec<&'s Row> {
     let lead = |row: &'s Row| row.filled().next().map(|(_, cell)| cell.text()).unwrap_or_default();
     let is_comment = |row: &'s Row| lead(row).starts_with("# ") || lead(row).starts_with("//");

@@ -1,4 +1,5 @@
-//! Another tool's campaign, read from a table. Where a table could mean two things, that is an error.
+//! Another tool's campaign, read from a table. Where a table could mean two things, that is an
+//! error.
 
 mod layout;
 #[cfg(test)]

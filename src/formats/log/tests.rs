@@ -24,14 +24,16 @@ const SAME: [&str; 16] = [
     "Outcome\nsdc\nSDC\ncd-it\nok\nok\nok\n",
     "Results\n\noutcome\nsdc\nsdc\ncd it\nnone\nnone\nnone",
     "sdc\nsdc\ncd_it\nbenign\nbenign\nbenign",
-    "Results of 3 May;\nMode;bus\n\nid;type;target;Result\n7;flip;status;sdc\n8;flip;pc;sdc\n9;stuck;a;cd/it\n4;flip;a;OK\n5;flip;a;OK\n6;flip;a;OK\nMade by hand",
+    "Results of 3 May;\nMode;bus\n\nid;type;target;Result\n7;flip;status;sdc\n8;flip;pc;sdc\n\
+     9;stuck;a;cd/it\n4;flip;a;OK\n5;flip;a;OK\n6;flip;a;OK\nMade by hand",
     "n,outcome\n1,sdc\n2,sdc\n3,cd/it\nn,outcome\n# the second machine\n4,ne\n5,ne\n6,ne",
     "outcome,count\nsdc,2\ncd/it,1\nno_effect,3\nTotal,6",
     "Failure mode\tN\tShare\nSDC\t2\t33%\nCD/IT\t1\t17%\nMasked\t3\t50%",
     "bench,effect,number of faults\na,sdc,1\nb,sdc,1\nb,cd/it,1.0\nb,masked,3",
     "sdc,2\ncd/it,1\nmasked,3",
     "SDC,CD/IT,NE\n2,1,3",
-    "Table 4\nBenchmark\tSDC\tCD/IT\tNE\tRuns\nQS\t1\t1\t1\t3\nFFT\t1\t0\t2\t3\nTotal\t2\t1\t3\t6\nAvg.\t1\t0.5\t1.5\t3",
+    "Table 4\nBenchmark\tSDC\tCD/IT\tNE\tRuns\nQS\t1\t1\t1\t3\nFFT\t1\t0\t2\t3\n\
+     Total\t2\t1\t3\t6\nAvg.\t1\t0.5\t1.5\t3",
     "failure mode,effect\nstuck,sdc\nopen,sdc\nopen,cd/it\nopen,none\nopen,none\nstuck,none",
     "status,outcome\nok,sdc\nok,sdc\nok,cd/it\nok,ne\nok,ne\nok,ne",
     "\u{feff}sep=;\r\n\"Outcome\";\"Count\"\r\n\" SDC \";\"2\"\r\nCD/IT;1\r\n;\r\nNO EFFECT;3\r\n",

@@ -1,4 +1,5 @@
-//! What fault injection tools call their columns and outcomes. The lists hold keys, with spaces between.
+//! What fault injection tools call their columns and outcomes. The lists hold keys, with spaces
+//! between.
 
 use crate::formats::heading::{among, words};
 use crate::formats::table::narrow;
@@ -6,20 +7,22 @@ use crate::formats::table::narrow;
 pub(super) struct Words(&'static str);
 
 pub(super) const NO_EFFECT: Words = Words(
-    "noeffect ne none masked benign ok correct pass passed success safe nofailure noerror noimpact unaffected \
-     vanished overwritten notactivated notpropagated okmarker",
+    "noeffect ne none masked benign ok correct pass passed success safe nofailure noerror \
+     noimpact unaffected vanished overwritten notactivated notpropagated okmarker",
 );
-/// These only help to tell the column of outcomes. Any outcome that is not harmless is a failure mode.
+/// These only help to tell the column of outcomes. Any outcome that is not harmless is a failure
+/// mode.
 const FAILURES: Words = Words(
-    "fatal fatalfailure ff silent sdc silentdatacorruption late cdit deadlock dl crash hang timeout trap due \
-     detected exception fail failed failure",
+    "fatal fatalfailure ff silent sdc silentdatacorruption late cdit deadlock dl crash hang \
+     timeout trap due detected exception fail failed failure",
 );
 pub(super) const OUTCOME_HEADS: Words = Words(
     "outcome outcomes result results resulttype effect failuremode classification verdict ergebnis",
 );
 pub(super) const VAGUE_OUTCOME_HEADS: Words = Words("mode class category status type");
 pub(super) const COUNT_HEADS: Words = Words(
-    "count counts runs occurrences injections faults cases experiments frequency total weight anzahl",
+    "count counts runs occurrences injections faults cases experiments frequency total weight \
+     anzahl",
 );
 /// These may as well head the number of the run.
 pub(super) const VAGUE_COUNT_HEADS: Words = Words("n number num amount value quantity qty");

@@ -1,4 +1,5 @@
-//! Tables as people save them: CSV, TSV, xlsx, xls and ods. The content tells the format, not the name.
+//! Tables as people save them: CSV, TSV, xlsx, xls and ods. The content tells the format, not the
+//! name.
 
 mod delimited;
 mod excel;

@@ -69,7 +69,8 @@ impl Numeral {
         }
     }
 
-    /// The number. Where the mark matters and `mark` does not tell, both readings, the smaller first.
+    /// The number. Where the mark matters and `mark` does not tell, both readings, the smaller
+    /// first.
     pub(crate) fn figure(&self, mark: Option<DecimalMark>) -> Result<Figure, [Figure; 2]> {
         match (self.with_point, self.with_comma, mark) {
             (Some(point), Some(comma), None) if point.value < comma.value => Err([point, comma]),
@@ -90,8 +91,8 @@ fn split_exponent(text: &str) -> (Option<i32>, &str) {
     }
 }
 
-/// Reads digits with `mark` before the decimals. `other`, a space or an apostrophe may stand between
-/// groups of three.
+/// Reads digits with `mark` before the decimals. `other`, a space or an apostrophe may stand
+/// between groups of three.
 fn figure(digits: &str, exponent: Option<i32>, mark: char, other: char) -> Option<Figure> {
     let (whole, decimals) = digits.split_once(mark).unwrap_or((digits, ""));
     let mut groups = whole.split([other, ' ', '\'']);

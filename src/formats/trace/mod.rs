@@ -72,7 +72,8 @@ impl Reader {
         Ok(Self { name, lines, format: None, relative, pending_write: None })
     }
 
-    /// The next transaction. Errors name the file and the line; a file without any transaction is one.
+    /// The next transaction. Errors name the file and the line; a file without any transaction is
+    /// one.
     #[inline]
     pub(crate) fn next(&mut self) -> Result<Option<Transaction>, ReadError> {
         if self.pending_write.is_some() {
@@ -88,7 +89,8 @@ impl Reader {
         }
     }
 
-    /// Whether the addresses are a process's own, for [`Pages`] to map. Known after the first transaction.
+    /// Whether the addresses are a process's own, for [`Pages`] to map. Known after the first
+    /// transaction.
     pub(crate) fn is_virtual(&self) -> bool {
         self.format == Some(Format::Lackey)
     }

@@ -7,7 +7,8 @@ use super::device::Cycle;
 /// How many row hits may pass a bank's oldest access.
 const MAX_OVERTAKES: u32 = 16;
 
-/// The top of the counter of locality, and the count from which an adaptive policy keeps a row open.
+/// The top of the counter of locality, and the count from which an adaptive policy keeps a row
+/// open.
 const MAX_LOCALITY: u8 = 3;
 const KEEP_OPEN_LOCALITY: u8 = 2;
 

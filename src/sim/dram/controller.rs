@@ -1,4 +1,5 @@
-//! The memory controller. It jumps from event to event: an arrival, a refresh falling due, a command.
+//! The memory controller. It jumps from event to event: an arrival, a refresh falling due, a
+//! command.
 
 use super::bank::{Bank, PagePolicy, Purpose, Queued};
 use super::command::{Command, Observer, banks_in};
@@ -19,7 +20,8 @@ const MAX_REFRESHES_WITHOUT_ACCESS: u32 = 100_000;
 /// Accesses between two reports of progress.
 const PROGRESS_STEP: u64 = 1 << 14;
 
-/// A discrete-event simulation of the controller and its device. It never steps through idle cycles.
+/// A discrete-event simulation of the controller and its device. It never steps through idle
+/// cycles.
 pub(super) struct Controller<'a, T, O> {
     window: Window<T>,
     observer: &'a mut O,
@@ -129,7 +131,8 @@ impl<'a, T: Traffic, O: Observer> Controller<'a, T, O> {
         let accesses = self.statistics.accepted(&access, at);
         if accesses.is_multiple_of(PROGRESS_STEP) {
             progress(self.window.progress());
-            // With its parity an access queues three at most, so the ages last until the next check.
+            // With its parity an access queues three at most, so the ages last until the next
+            // check.
             if self.queued > MAX_AGE - 4 * PROGRESS_STEP {
                 return Err(RunError::TooManyAccesses { limit: MAX_AGE }.into());
             }
@@ -197,7 +200,8 @@ impl<'a, T: Traffic, O: Observer> Controller<'a, T, O> {
         self.scheduler.update(bank, &self.banks[bank], &self.timeline);
     }
 
-    /// Issues a refresh, or a precharge that must come before it. `arrival` is when the next access comes.
+    /// Issues a refresh, or a precharge that must come before it. `arrival` is when the next access
+    /// comes.
     fn refresh(&mut self, at: Cycle, command: Command, arrival: Cycle) -> RunResult<()> {
         self.issue(at, command);
         let closed = match command {

@@ -48,8 +48,8 @@ pub(crate) struct Device {
     pub(super) row_bytes: u32,
     pub(super) access_bytes: u16,
     pub(super) command_length: CommandLength,
-    /// Where an activate is two commands, the most cycles from ACT-1 to ACT-2 (AAD). ACT-1 only carries
-    /// address bits: timings count from and to ACT-2.
+    /// Where an activate is two commands, the most cycles from ACT-1 to ACT-2 (AAD). ACT-1 only
+    /// carries address bits: timings count from and to ACT-2.
     #[serde(default)]
     pub(super) activate_gap: Option<u16>,
     pub(super) timing: Timing,

@@ -7,8 +7,8 @@ use super::command::banks_in;
 use super::device::{Cycle, Device, MAX_BANKS};
 use super::timing::{Constraint, Timeline};
 
-/// How many reads may pass a write whose row is open, and the other way round. The turnaround of the
-/// bus would otherwise keep it from ever being first ready.
+/// How many reads may pass a write whose row is open, and the other way round. The turnaround of
+/// the bus would otherwise keep it from ever being first ready.
 const MAX_STREAK: u32 = 32;
 
 /// Candidates are ranked by one number, whose bits hold from the top: the wait, the age, the bank.
@@ -126,7 +126,8 @@ impl Scheduler {
         self.writing = write;
     }
 
-    /// The candidate that can go soonest, or the oldest of several. The banks in `held` wait for a refresh.
+    /// The candidate that can go soonest, or the oldest of several. The banks in `held` wait for a
+    /// refresh.
     #[inline]
     pub(super) fn choose(&self, timeline: &Timeline, held: u64) -> Option<Choice> {
         let held = held & !self.unused_rows;

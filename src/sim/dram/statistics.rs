@@ -9,7 +9,8 @@ use super::device::{Cycle, Device};
 use super::layout::Layout;
 use super::traffic::Access;
 
-/// The results of a run. Bandwidths are in bit/s and latencies in seconds. A mean over no requests is 0.
+/// The results of a run. Bandwidths are in bit/s and latencies in seconds. A mean over no requests
+/// is 0.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Report {
     pub(crate) bandwidth: f64,

@@ -90,7 +90,8 @@ impl Timeline {
         &self.banks[bank % MAX_BANKS]
     }
 
-    /// The earliest cycle for a command under `constraint` that its own bank allows from `ready` on.
+    /// The earliest cycle for a command under `constraint` that its own bank allows from `ready`
+    /// on.
     pub(super) fn earliest(&self, constraint: Constraint, ready: Cycle) -> Cycle {
         self.constraints[constraint].max(ready).max(self.now)
     }

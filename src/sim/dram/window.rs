@@ -1,4 +1,5 @@
-//! Lets traffic into the controller when it is due and fewer than `outstanding` accesses are under way.
+//! Lets traffic into the controller when it is due and fewer than `outstanding` accesses are under
+//! way.
 
 use std::collections::VecDeque;
 

@@ -16,7 +16,8 @@ pub(crate) enum MatrixError {
     #[error("it has no rows")]
     Empty,
     #[error(
-        "it has {rows} rows and {columns} columns; a code needs more columns (bits of the word) than rows (check bits), and at least 3"
+        "it has {rows} rows and {columns} columns; a code needs more columns (bits of the word) \
+         than rows (check bits), and at least 3"
     )]
     TooFewColumns { rows: usize, columns: usize },
     #[error("it has more than {MAX_DATA_BITS} data bits")]

@@ -23,7 +23,10 @@ fn decode_each(columns: &[u64], flips: u32) -> DecoderCounts {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: prop::test_runner::RngSeed::Fixed(1), ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig {
+        rng_seed: prop::test_runner::RngSeed::Fixed(1),
+        ..ProptestConfig::default()
+    })]
 
     #[test]
     fn any_text_is_a_code_or_an_error(text in "([01]{4}[ ,#/x\u{e9}]?[01]\r?\n){0,5}") {

@@ -3,7 +3,8 @@
 use std::ops::{ControlFlow, Range};
 
 use super::Strategy;
-use super::problem::{Level, Problem, Steps, Time, Version, is_cheaper};
+use super::problem::{HardeningLevel, Problem, StepBudget, Version, is_cheaper};
+use super::time::Time;
 
 /// What is known of a version before anything is mapped to it.
 #[derive(Clone, Copy, Debug)]
@@ -14,6 +15,7 @@ pub(super) struct Rating {
     pub(super) capacity: Time,
 }
 
+/// The versions of the nodes that one strategy may use, with their ratings.
 pub(super) struct Catalogue<'a> {
     pub(super) problem: &'a Problem,
     /// The nodes, fastest first.
@@ -64,14 +66,14 @@ impl<'a> Catalogue<'a> {
     /// The least work that a process is on any of the nodes; infinite if none can run it.
     pub(super) fn least_work(&self, architecture: &[Version], process: usize) -> f64 {
         let work = |&version| {
-            Some(
-                self.problem.level(version).runs[process]?.wcet as f64 * self.rating(version).speed,
-            )
+            let wcet = self.problem.level(version).runs[process]?.wcet;
+            Some(wcet as f64 * self.rating(version).speed)
         };
         architecture.iter().filter_map(work).fold(f64::INFINITY, f64::min)
     }
 
-    /// False if the nodes are sure to have too little time for the work, or to be too slow for a path.
+    /// False if the nodes are sure to have too little time for the work, or to be too slow for a
+    /// path.
     pub(super) fn may_suffice(&self, architecture: &[Version]) -> bool {
         let problem = self.problem;
         let ratings = architecture.iter().map(|&version| self.rating(version));
@@ -79,40 +81,45 @@ impl<'a> Catalogue<'a> {
         let work = (0..problem.processes.len())
             .map(|process| self.least_work(architecture, process))
             .sum();
-        fits(work, room) && {
-            let shortest =
-                shortest_times(problem, architecture.iter().map(|&version| problem.level(version)));
-            let ends = earliest_ends(problem, &shortest);
-            ends.iter().zip(&problem.processes).all(|(&end, process)| end <= process.deadline)
+        if !fits(work, room) {
+            return false;
         }
+        let shortest =
+            shortest_times(problem, architecture.iter().map(|&version| problem.level(version)));
+        let ends = earliest_ends(problem, &shortest);
+        ends.iter().zip(&problem.processes).all(|(&end, process)| end <= process.deadline)
     }
 
-    /// Visits each architecture that is cheaper than `limit` and may suffice: those with fewer nodes
-    /// first, and among them the faster, as in the paper. The visitor may lower the limit.
+    /// Visits each architecture that is cheaper than `limit` and may suffice: those with fewer
+    /// nodes first, and among them the faster, as in the paper. The visitor may lower the limit.
     /// Breaks if the visitor does or the steps run out.
     pub(super) fn explore(
         &self,
         limit: f64,
-        steps: &mut Steps,
+        steps: &mut StepBudget,
         visit: &mut Visitor,
     ) -> ControlFlow<()> {
-        let mut walk = Walk { catalogue: self, chosen: Vec::new(), limit, steps, visit };
-        (1..=self.nodes.len().min(self.problem.processes.len()))
-            .try_for_each(|size| walk.choose(size, 0, 0.0))
+        let mut walk = Enumeration { catalogue: self, chosen: Vec::new(), limit, steps, visit };
+        for size in 1..=self.nodes.len().min(self.problem.processes.len()) {
+            walk.choose(size, 0, 0.0)?;
+        }
+        ControlFlow::Continue(())
     }
 }
 
-type Visitor<'v> = dyn FnMut(&[Version], &mut f64, &mut Steps) -> ControlFlow<()> + 'v;
+/// Is given an architecture, the limit on the cost, and the steps that are left.
+type Visitor<'v> = dyn FnMut(&[Version], &mut f64, &mut StepBudget) -> ControlFlow<()> + 'v;
 
-struct Walk<'w, 'v> {
+struct Enumeration<'w, 'v> {
     catalogue: &'w Catalogue<'w>,
     chosen: Vec<Version>,
     limit: f64,
-    steps: &'w mut Steps,
+    steps: &'w mut StepBudget,
     visit: &'w mut Visitor<'v>,
 }
 
-impl Walk<'_, '_> {
+impl Enumeration<'_, '_> {
+    /// Adds `missing` more nodes, from the position `first` on, to those chosen at this `cost`.
     fn choose(&mut self, missing: usize, first: usize, cost: f64) -> ControlFlow<()> {
         let catalogue = self.catalogue;
         self.steps.spend(1);
@@ -146,13 +153,14 @@ impl Walk<'_, '_> {
 
 /// Compares sums of work, so that their rounding rules nothing out.
 pub(super) fn fits(work: f64, room: f64) -> bool {
-    work <= room * (1.0 + 1e-9)
+    const WORK_TOLERANCE: f64 = 1e-9;
+    work <= room * (1.0 + WORK_TOLERANCE)
 }
 
 /// By process, its shortest execution time on any of `levels`, or 0 if none can run it.
 pub(super) fn shortest_times<'l>(
     problem: &Problem,
-    levels: impl Iterator<Item = &'l Level> + Clone,
+    levels: impl Iterator<Item = &'l HardeningLevel> + Clone,
 ) -> Vec<Time> {
     let shortest = |process: usize| {
         levels.clone().filter_map(|level| level.runs[process]).map(|run| run.wcet).min()
@@ -181,8 +189,9 @@ pub(super) fn latest_ends(problem: &Problem, times: &[Time]) -> Vec<Time> {
     ends
 }
 
-/// Any positive weights keep the bound on work valid; these make it tight when nodes differ by a factor.
-fn speed(level: &Level, shortest: &[Time]) -> f64 {
+/// Any positive weights keep the bound on work valid; these make it tight when nodes differ by a
+/// factor.
+fn speed(level: &HardeningLevel, shortest: &[Time]) -> f64 {
     let pairs = level
         .runs
         .iter()
@@ -198,22 +207,33 @@ fn speed(level: &Level, shortest: &[Time]) -> f64 {
 /// A node suffers at least as many faults as a Poisson variable with that sum λ as its mean, so it
 /// fails with at least exp(−λ)·λ^(k+1)/(k+1)!, and for λ ≤ 1 with at least λ^(k+1)/(e·(k+1)!).
 fn fault_limits(allowed: f64) -> Vec<f64> {
+    /// Past this many faults no bound is used.
+    const MAX_FAULTS: i32 = 12;
+    let mut limits = Vec::new();
     let mut factorial = 1.0;
-    let limits = (1..=12).map(|faults| {
-        factorial *= f64::from(faults);
-        (allowed * std::f64::consts::E * factorial).powf(1.0 / f64::from(faults))
-    });
-    limits.take_while(|&limit| limit < 1.0).chain([f64::INFINITY]).collect()
+    for faults in (1..=MAX_FAULTS).map(f64::from) {
+        factorial *= faults;
+        let limit = (allowed * std::f64::consts::E * factorial).powf(1.0 / faults);
+        if limit >= 1.0 {
+            break;
+        }
+        limits.push(limit);
+    }
+    limits.push(f64::INFINITY);
+    limits
 }
 
-/// More load needs more re-executions and longer processes, and both take slack from the time for it.
-fn capacity(problem: &Problem, level: &Level, fault_limits: &[f64]) -> Time {
+/// More load needs more re-executions and longer processes, and both take slack from the time for
+/// it.
+fn capacity(problem: &Problem, level: &HardeningLevel, fault_limits: &[f64]) -> Time {
     let runs = level.runs.iter().enumerate().filter_map(|(process, run)| Some((process, (*run)?)));
     let mut runs: Vec<_> =
         runs.map(|(process, run)| (problem.slack(process, run.wcet, 1), run)).collect();
     runs.sort_by_key(|&(reexecution, _)| reexecution);
     let horizon = problem.horizon();
-    let (mut capacity, mut sum, mut failure_per_tick) = (0, 0, f64::INFINITY);
+    let mut capacity = 0;
+    let mut sum = 0;
+    let mut failure_per_tick = f64::INFINITY;
     for (longest, run) in runs.into_iter().filter(|(_, run)| run.wcet > 0) {
         sum += run.wcet;
         failure_per_tick = failure_per_tick.min(run.failure / run.wcet as f64);
@@ -223,8 +243,8 @@ fn capacity(problem: &Problem, level: &Level, fault_limits: &[f64]) -> Time {
             } else {
                 Time::MAX
             };
-            capacity =
-                capacity.max(sum.min(reliable).min(horizon - longest * reexecutions as Time));
+            let without_slack = horizon - longest * reexecutions as Time;
+            capacity = capacity.max(sum.min(reliable).min(without_slack));
         }
     }
     capacity

@@ -5,32 +5,29 @@ use std::ops::ControlFlow;
 
 use super::catalogue::{Catalogue, fits, latest_ends, shortest_times};
 use super::failure::{NodeFailure, system_failure};
-use super::problem::{Design, Level, MAX_REEXECUTIONS, Problem, Steps, Time, Version};
-use super::schedule::Lane;
-use super::sequence::Sequencer;
+use super::problem::{Design, HardeningLevel, MAX_REEXECUTIONS, Problem, StepBudget, Version};
+use super::schedule::NodeEnd;
+use super::sequence::{Halt, Sequencer};
+use super::time::Time;
 
 /// The search recurses once for each process and message. Beyond this it could not finish anyway.
 const MAX_SIZE: u64 = 1_000;
 
-/// Why a search ends early.
-pub(super) enum Halt {
-    Found(Design),
-    OutOfSteps,
-}
-
-/// Replaces `best` with the cheapest design, and says whether the steps were enough to be sure of it.
+/// Replaces `best` with the cheapest design, and says whether the steps were enough to be sure of
+/// it.
 pub(super) fn search(catalogue: &Catalogue, best: &mut Option<Design>, steps: u64) -> bool {
     let problem = catalogue.problem;
     let limit = best.as_ref().map_or(f64::INFINITY, |design| design.cost(problem));
     let end =
-        catalogue.explore(limit, &mut Steps::new(steps), &mut |architecture, limit, steps| {
+        catalogue.explore(limit, &mut StepBudget::new(steps), &mut |architecture, limit, steps| {
             if problem.size() > MAX_SIZE {
                 return ControlFlow::Break(());
             }
             match Mapper::new(catalogue, architecture, steps).map(0) {
                 ControlFlow::Break(Halt::OutOfSteps) => return ControlFlow::Break(()),
                 ControlFlow::Break(Halt::Found(design)) => {
-                    (*limit, *best) = (design.cost(problem), Some(design))
+                    *limit = design.cost(problem);
+                    *best = Some(design);
                 }
                 ControlFlow::Continue(()) => {}
             }
@@ -47,12 +44,14 @@ struct Load {
     longest_reexecution: Time,
 }
 
+/// A branch and bound over the mappings on one architecture. A slot is a position in that
+/// architecture.
 struct Mapper<'a> {
     catalogue: &'a Catalogue<'a>,
     problem: &'a Problem,
     architecture: &'a [Version],
-    levels: Vec<&'a Level>,
-    steps: &'a mut Steps,
+    levels: Vec<&'a HardeningLevel>,
+    steps: &'a mut StepBudget,
     horizon: Time,
     /// The processes as they are mapped: each after its senders, the most urgent first.
     order: Vec<usize>,
@@ -65,7 +64,7 @@ struct Mapper<'a> {
     failures: Vec<NodeFailure>,
     reexecutions: Vec<usize>,
     /// By process, bounds on its end without faults and with the worst.
-    ends: Vec<Lane>,
+    ends: Vec<NodeEnd>,
     sequencer: Sequencer<'a>,
 }
 
@@ -73,7 +72,7 @@ impl<'a> Mapper<'a> {
     fn new(
         catalogue: &'a Catalogue<'a>,
         architecture: &'a [Version],
-        steps: &'a mut Steps,
+        steps: &'a mut StepBudget,
     ) -> Self {
         let problem = catalogue.problem;
         let levels: Vec<_> = architecture.iter().map(|&version| problem.level(version)).collect();
@@ -98,20 +97,23 @@ impl<'a> Mapper<'a> {
             loads: vec![Load::default(); levels.len()],
             failures: vec![NodeFailure::default(); levels.len()],
             reexecutions: vec![0; levels.len()],
-            ends: vec![Lane::default(); order.len()],
+            ends: vec![NodeEnd::default(); order.len()],
             sequencer: Sequencer::new(problem),
             order,
             levels,
         }
     }
 
-    /// Tries each node for the process at `depth`. Mappings that leave a node idle belong to a smaller architecture.
+    /// Tries each node for the process at `depth`. Mappings that leave a node idle belong to a
+    /// smaller architecture.
     fn map(&mut self, depth: usize) -> ControlFlow<Halt> {
         if self.loads.iter().filter(|load| load.processes == 0).count() > self.order.len() - depth {
             return ControlFlow::Continue(());
         }
         let Some(&process) = self.order.get(depth) else {
-            (0..self.levels.len()).for_each(|slot| self.analyse(slot, depth));
+            for slot in 0..self.levels.len() {
+                self.analyse(slot, depth);
+            }
             return self.share_reexecutions(0);
         };
         for slot in 0..self.levels.len() {
@@ -119,7 +121,8 @@ impl<'a> Mapper<'a> {
             if self.steps.are_spent() {
                 return ControlFlow::Break(Halt::OutOfSteps);
             }
-            let (load, reexecutions) = (self.loads[slot], self.reexecutions[slot]);
+            let load = self.loads[slot];
+            let reexecutions = self.reexecutions[slot];
             self.mapping[process] = slot;
             self.loads[slot] = Load {
                 processes: load.processes + 1,
@@ -137,11 +140,13 @@ impl<'a> Mapper<'a> {
                     self.map(depth + 1)?;
                 }
             }
-            (self.loads[slot], self.reexecutions[slot]) = (load, reexecutions);
+            self.loads[slot] = load;
+            self.reexecutions[slot] = reexecutions;
         }
         ControlFlow::Continue(())
     }
 
+    /// Starts the failure analysis of a slot anew, with its share of the first `mapped` processes.
     fn analyse(&mut self, slot: usize, mapped: usize) {
         self.failures[slot].clear();
         for &process in
@@ -162,9 +167,8 @@ impl<'a> Mapper<'a> {
             self.loads.iter().zip(self.architecture).zip(&self.reexecutions)
         {
             let rating = self.catalogue.rating(version);
-            let left =
-                rating.capacity.min(self.horizon - load.longest_reexecution * reexecutions as Time)
-                    - load.time;
+            let slack = load.longest_reexecution * reexecutions as Time;
+            let left = rating.capacity.min(self.horizon - slack) - load.time;
             if left < 0 {
                 return false;
             }
@@ -173,17 +177,20 @@ impl<'a> Mapper<'a> {
         fits(self.work_left[mapped], room)
     }
 
-    /// Each path must fit with the slack before each of its messages, even if it had the nodes to itself.
+    /// Each path must fit with the slack before each of its messages, even if it had the nodes to
+    /// itself.
     fn paths_fit(&mut self, mapped: usize) -> bool {
         let problem = self.problem;
         self.steps.spend(problem.size() * mapped as u64 / self.order.len() as u64);
-        self.order[..mapped].iter().all(|&process| {
+        for &process in &self.order[..mapped] {
             let slot = self.mapping[process];
-            let (mut start, mut delayed) = (problem.processes[process].release, 0);
+            let mut start = problem.processes[process].release;
+            let mut delayed = 0;
             for message in problem.graph.received(process) {
                 let sender = self.ends[message.from];
                 if self.mapping[message.from] == slot {
-                    (start, delayed) = (start.max(sender.free), delayed.max(sender.worst));
+                    start = start.max(sender.free);
+                    delayed = delayed.max(sender.worst);
                 } else {
                     start = start.max(sender.worst + message.time);
                 }
@@ -191,9 +198,12 @@ impl<'a> Mapper<'a> {
             let wcet = self.levels[slot].run(process).wcet;
             let worst =
                 delayed.max(start + problem.slack(process, wcet, self.reexecutions[slot])) + wcet;
-            self.ends[process] = Lane { free: start + wcet, worst };
-            worst <= self.due[process]
-        })
+            self.ends[process] = NodeEnd { free: start + wcet, worst };
+            if worst > self.due[process] {
+                return false;
+            }
+        }
+        true
     }
 
     fn is_reliable(&mut self) -> bool {
@@ -203,7 +213,8 @@ impl<'a> Mapper<'a> {
     }
 
     /// Each node has what it needs on its own, but they fail together. Tries each way to add
-    /// re-executions to the slots from `first` on, until the goal is met; more would only take time.
+    /// re-executions to the slots from `first` on, until the goal is met; more would only take
+    /// time.
     fn share_reexecutions(&mut self, first: usize) -> ControlFlow<Halt> {
         if self.is_reliable() {
             return self.sequencer.search(

@@ -1,8 +1,8 @@
 //! The system failure probability analysis of the paper's Appendix A.
 //!
-//! A process runs until it succeeds, so its faults are geometric, and a node fails when their sum passes k.
-//! Let T(i, k) be that chance for the node's first i processes. The i-th either succeeds at once or uses
-//! up one re-execution and starts afresh:
+//! A process runs until it succeeds, so its faults are geometric, and a node fails when their sum
+//! passes k. Let T(i, k) be that chance for the node's first i processes. The i-th either succeeds
+//! at once or uses up one re-execution and starts afresh:
 //!
 //! T(i, k) = (1 − pᵢ)·T(i − 1, k) + pᵢ·T(i, k − 1), with T(0, k) = 0 and T(i, −1) = 1.
 //!
@@ -10,10 +10,16 @@
 
 use super::problem::MAX_REEXECUTIONS;
 
+/// A failure probability within this share of the goal's is on it.
+const GOAL_TOLERANCE: f64 = 1e-9;
+/// This many terms of T cost about as much as placing one process, which is a step.
+const TERMS_PER_STEP: usize = 8;
+
 /// The failure probability of one node, as it gets one re-execution after another.
 #[derive(Clone, Debug, Default)]
 pub(super) struct NodeFailure {
-    /// For each process: its failure probability, and T up to it for the last k in `by_reexecutions`.
+    /// For each process: its failure probability, and T up to it for the last k in
+    /// `by_reexecutions`.
     column: Vec<(f64, f64)>,
     by_reexecutions: Vec<f64>,
 }
@@ -29,6 +35,7 @@ impl NodeFailure {
         self.column.push((failure, 1.0));
     }
 
+    /// The chance that the node fails in one iteration if it has so many re-executions.
     pub(super) fn with(&mut self, reexecutions: usize) -> f64 {
         while self.by_reexecutions.len() <= reexecutions {
             let failure = next_column(&mut self.column);
@@ -48,12 +55,13 @@ impl NodeFailure {
         (0..=MAX_REEXECUTIONS).find(|&reexecutions| self.with(reexecutions) <= allowed)
     }
 
-    /// The steps taken since `clear`. Several terms cost as much as placing one process.
+    /// The steps taken since `clear`.
     pub(super) fn steps(&self) -> u64 {
-        (self.column.len() * self.by_reexecutions.len() / 8) as u64
+        (self.column.len() * self.by_reexecutions.len() / TERMS_PER_STEP) as u64
     }
 }
 
+/// Goes from T(·, k − 1) to T(·, k), and gives T for all processes.
 fn next_column(column: &mut [(f64, f64)]) -> f64 {
     let mut above = 0.0;
     for (failure, tail) in column {
@@ -63,10 +71,18 @@ fn next_column(column: &mut [(f64, f64)]) -> f64 {
     above.min(1.0)
 }
 
-/// Equation 4: the chance of more faults than `reexecutions` in one iteration of a node's processes.
+/// Equation 4: the chance of more faults than `reexecutions` in one iteration of a node's
+/// processes.
 pub(crate) fn node_failure(failures: &[f64], reexecutions: u64) -> f64 {
     let mut column: Vec<_> = failures.iter().map(|&failure| (failure, 1.0)).collect();
-    (0..=reexecutions).fold(1.0, |last, _| if last == 0.0 { 0.0 } else { next_column(&mut column) })
+    let mut failure = 1.0;
+    for _ in 0..=reexecutions {
+        failure = next_column(&mut column);
+        if failure == 0.0 {
+            break;
+        }
+    }
+    failure
 }
 
 /// Equation 5: the chance that any node fails.
@@ -88,9 +104,9 @@ pub(crate) fn risk(failure: f64, iterations: f64) -> f64 {
     0.0 - log_reliability(failure, iterations).exp_m1()
 }
 
-/// Equation 6 solved for the failure probability. One within 1e-9 (relative) of the goal is on it.
+/// Equation 6 solved for the failure probability of one iteration.
 pub(crate) fn allowed_failure(goal: f64, iterations: f64) -> f64 {
-    let allowed = -(goal.ln() / iterations).exp_m1() * (1.0 + 1e-9);
+    let allowed = -(goal.ln() / iterations).exp_m1() * (1.0 + GOAL_TOLERANCE);
     // A node that is sure to fail meets no goal but 0.
     if goal > 0.0 { allowed.min(1.0 - f64::EPSILON) } else { 1.0 }
 }
@@ -111,7 +127,8 @@ mod tests {
         // In exact arithmetic.
         assert_close(hourly(0), 0.6065287612588, 1e-12);
         assert_close(hourly(1), 0.9999906201220, 1e-12);
-        // The paper rounds each step to 1e-11, towards failure, and has 10,000 iterations of two nodes.
+        // The paper rounds each step to 1e-11, towards failure, and has 10,000 iterations of two
+        // nodes.
         for (k, printed) in [(0, 0.60652871884), (1, 0.99999040004)] {
             assert!((0.0..4e-7).contains(&(hourly(k) - printed)));
         }

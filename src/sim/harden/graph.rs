@@ -1,9 +1,19 @@
 //! The task graph: which process waits for which.
 
-use super::problem::Message;
+use super::time::Time;
 
+/// Data that one process sends to another. It takes `time` on the bus if they are on different
+/// nodes.
 #[derive(Clone, Debug)]
-pub(crate) struct Graph {
+pub(crate) struct Message {
+    pub(crate) from: usize,
+    pub(crate) to: usize,
+    pub(crate) time: Time,
+}
+
+/// The messages of an application, as a directed acyclic graph over its processes.
+#[derive(Clone, Debug)]
+pub(crate) struct PrecedenceGraph {
     pub(crate) messages: Vec<Message>,
     /// The processes, each after those that it waits for.
     pub(super) order: Vec<usize>,
@@ -17,7 +27,8 @@ pub(crate) struct Graph {
 #[derive(Debug, PartialEq)]
 pub(crate) struct Cycle(pub(crate) Vec<usize>);
 
-impl Graph {
+impl PrecedenceGraph {
+    /// Sorts the processes topologically (Kahn's algorithm), or finds a cycle.
     pub(crate) fn new(processes: usize, messages: Vec<Message>) -> Result<Self, Cycle> {
         let mut inputs = vec![Vec::new(); processes];
         let mut outputs = inputs.clone();
@@ -45,7 +56,8 @@ impl Graph {
         }
     }
 
-    /// Each process that is stuck waits for another that is, so walking backwards must close a loop.
+    /// Each process that is stuck waits for another that is, so walking backwards must close a
+    /// loop.
     fn cycle_before(&self, mut process: usize, awaited: &[usize]) -> Cycle {
         let mut visited_at = vec![None; awaited.len()];
         let mut walk = Vec::new();
@@ -77,8 +89,11 @@ impl Graph {
 mod tests {
     use super::*;
 
-    fn graph(edges: &[(usize, usize)]) -> Result<Graph, Cycle> {
-        Graph::new(5, edges.iter().map(|&(from, to)| Message { from, to, time: 1 }).collect())
+    fn graph(edges: &[(usize, usize)]) -> Result<PrecedenceGraph, Cycle> {
+        PrecedenceGraph::new(
+            5,
+            edges.iter().map(|&(from, to)| Message { from, to, time: 1 }).collect(),
+        )
     }
 
     #[test]

@@ -5,18 +5,22 @@ use rand::seq::IndexedRandom;
 
 use super::catalogue::{Catalogue, latest_ends, shortest_times};
 use super::failure::NodeFailure;
-use super::problem::{MAX_REEXECUTIONS, Problem, Time, Version};
+use super::problem::{MAX_REEXECUTIONS, Problem, Version};
 use super::redundancy::{Evaluator, Plan};
-use super::schedule::{Job, Lane, Score};
+use super::schedule::{Job, NodeEnd, Score};
+use super::time::Time;
 use crate::math::random::Generator;
 
 /// How many processes of the critical path are tried in one iteration.
 const WIDTH: usize = 8;
 /// After this many iterations without a better plan, the search goes on from a variant of the best.
-const KICK_INTERVAL: u64 = 12;
+const PERTURBATION_INTERVAL: u64 = 12;
 
-/// Gives each process, the most urgent first, to the node on which it ends soonest in the worst case.
-/// `None` if one can run on none of them.
+/// How often a perturbation trades all processes of two nodes, and not only a group.
+const FULL_SWAP_CHANCE: f64 = 0.25;
+
+/// Gives each process, the most urgent first, to the node on which it ends soonest in the worst
+/// case. `None` if one can run on none of them.
 pub(super) fn greedy_plan(catalogue: &Catalogue, architecture: &[Version]) -> Option<Plan> {
     let problem = catalogue.problem;
     let levels: Vec<_> = architecture.iter().map(|&version| problem.level(version)).collect();
@@ -28,17 +32,15 @@ pub(super) fn greedy_plan(catalogue: &Catalogue, architecture: &[Version]) -> Op
     // A guess: each node gets its share of the processes, and of the failures that are allowed.
     let guess = levels.iter().map(|level| {
         let mut node = NodeFailure::default();
-        level
-            .runs
-            .iter()
-            .flatten()
-            .for_each(|run| node.add_process(run.failure / levels.len() as f64));
+        for run in level.runs.iter().flatten() {
+            node.add_process(run.failure / levels.len() as f64);
+        }
         node.fewest_within(problem.allowed_failure / levels.len() as f64)
             .unwrap_or(MAX_REEXECUTIONS)
     });
     let reexecutions: Vec<_> = guess.collect();
 
-    let mut lanes = vec![Lane::default(); levels.len()];
+    let mut node_ends = vec![NodeEnd::default(); levels.len()];
     let mut mapping = vec![0; order.len()];
     let mut worst = vec![0; order.len()];
     for process in order {
@@ -53,12 +55,14 @@ pub(super) fn greedy_plan(catalogue: &Catalogue, architecture: &[Version]) -> Op
             let remote =
                 problem.graph.received(process).filter(|message| mapping[message.from] != slot);
             let arrivals = remote.map(|message| worst[message.from] + message.time);
-            let start =
-                arrivals.fold(lanes[slot].free.max(problem.processes[process].release), Time::max);
-            Some((slot, lanes[slot].after(&job, start)))
+            let start = arrivals
+                .fold(node_ends[slot].free.max(problem.processes[process].release), Time::max);
+            Some((slot, node_ends[slot].after(&job, start)))
         });
-        let (slot, lane) = options.min_by_key(|(_, lane)| lane.worst)?;
-        (mapping[process], worst[process], lanes[slot]) = (slot, lane.worst, lane);
+        let (slot, node_end) = options.min_by_key(|(_, node_end)| node_end.worst)?;
+        mapping[process] = slot;
+        worst[process] = node_end.worst;
+        node_ends[slot] = node_end;
     }
     Some(Plan { architecture: architecture.to_vec(), bias: vec![0; mapping.len()], mapping })
 }
@@ -80,34 +84,39 @@ impl Move {
             bias: plan.bias[first],
             ..self
         };
-        (plan.mapping[first], plan.mapping[second], plan.bias[first]) =
-            (self.slots[0], self.slots[1], self.bias);
+        plan.mapping[first] = self.slots[0];
+        plan.mapping[second] = self.slots[1];
+        plan.bias[first] = self.bias;
         undo
     }
 }
 
 /// When a tabu search ends.
 #[derive(Clone, Copy)]
-pub(super) struct Stop {
+pub(super) struct StopRule {
     /// Iterations without a better plan.
     pub(super) patience: u64,
     /// A lateness that is good enough.
     pub(super) lateness: Time,
 }
 
-/// Replaces `best` with the least late plan that the search finds on the same architecture.
+/// Tabu search: replaces `best` with the least late plan that it finds on the same architecture.
 pub(super) fn improve(
     evaluator: &mut Evaluator,
     random: &mut Generator,
     best: &mut Plan,
-    stop: Stop,
+    stop: StopRule,
 ) -> Score {
     let mut plan = best.clone();
     let mut score = evaluator.score(&plan, Time::MAX);
     let mut best_score = score;
     let count = plan.mapping.len();
-    let (mut tabu_until, mut last_tried) = (vec![0; count], vec![0; count]);
-    let (mut iteration, mut improved_at) = (0, 0);
+    // For each process, the last iteration in which it is tabu, and that in which it was last
+    // tried.
+    let mut tabu_until = vec![0; count];
+    let mut last_tried = vec![0; count];
+    let mut iteration = 0;
+    let mut improved_at = 0;
     let mut moves = Vec::new();
     while best_score.lateness > stop.lateness
         && iteration - improved_at < stop.patience
@@ -128,33 +137,39 @@ pub(super) fn improve(
             propose(evaluator, random, &plan, process, &mut moves);
         }
 
-        let mut chosen = (Score::WORST, None);
+        let mut chosen = None;
+        let mut chosen_score = Score::WORST;
         for &candidate in &moves {
             if evaluator.steps.are_spent() {
                 break;
             }
             let is_tabu =
                 candidate.processes.iter().any(|&process| tabu_until[process] >= iteration);
-            let to_beat = if is_tabu { best_score.min(chosen.0) } else { chosen.0 };
+            // The aspiration criterion: a tabu move is allowed if it beats the best plan.
+            let to_beat = if is_tabu { best_score.min(chosen_score) } else { chosen_score };
             let undo = candidate.apply(&mut plan);
             let new = evaluator.score(&plan, to_beat.lateness);
             undo.apply(&mut plan);
             if new < to_beat && new != score {
-                chosen = (new, Some(candidate));
+                chosen = Some(candidate);
+                chosen_score = new;
             }
         }
-        if let Some(chosen) = chosen.1 {
+        if let Some(chosen) = chosen {
             chosen.apply(&mut plan);
             let until = iteration + random.random_range(1..=tenure);
-            chosen.processes.iter().for_each(|&process| tabu_until[process] = until);
+            for process in chosen.processes {
+                tabu_until[process] = until;
+            }
         }
-        if (iteration - improved_at).is_multiple_of(KICK_INTERVAL) {
+        if (iteration - improved_at).is_multiple_of(PERTURBATION_INTERVAL) {
             plan.clone_from(best);
-            kick(evaluator.problem, random, &mut plan);
+            perturb(evaluator.problem, random, &mut plan);
         }
         score = evaluator.score(&plan, Time::MAX);
         if score < best_score {
-            (best_score, improved_at) = (score, iteration);
+            best_score = score;
+            improved_at = iteration;
             best.clone_from(&plan);
         }
     }
@@ -162,7 +177,8 @@ pub(super) fn improve(
 }
 
 /// The paper moves one process to another node. That alone gets stuck where the nodes are full or a
-/// message would cost the slack, so it may also swap places, take a neighbour along or change its turn.
+/// message would cost the slack, so it may also swap places, take a neighbour along or change its
+/// turn.
 fn propose(
     evaluator: &Evaluator,
     random: &mut Generator,
@@ -171,7 +187,8 @@ fn propose(
     moves: &mut Vec<Move>,
 ) {
     let problem = evaluator.problem;
-    let (home, bias) = (plan.mapping[process], plan.bias[process]);
+    let home = plan.mapping[process];
+    let bias = plan.bias[process];
     let reach = problem.horizon() / 2;
     moves.push(Move {
         processes: [process; 2],
@@ -205,9 +222,10 @@ fn propose(
     }
 }
 
-/// A message between nodes costs the sender's slack, so good mappings keep groups of processes together
-/// and single moves do not lead from one to another. This lets two nodes trade a whole group.
-fn kick(problem: &Problem, random: &mut Generator, plan: &mut Plan) {
+/// A message between nodes costs the sender's slack, so good mappings keep groups of processes
+/// together and single moves do not lead from one to another. This lets two nodes trade a whole
+/// group.
+fn perturb(problem: &Problem, random: &mut Generator, plan: &mut Plan) {
     plan.bias.fill(0);
     let slots = plan.architecture.len();
     if slots == 1 {
@@ -216,7 +234,7 @@ fn kick(problem: &Problem, random: &mut Generator, plan: &mut Plan) {
     let seed = random.random_range(0..plan.mapping.len());
     let home = plan.mapping[seed];
     let away = (home + random.random_range(1..slots)) % slots;
-    let mut is_moved = vec![random.random_bool(0.25); plan.mapping.len()];
+    let mut is_moved = vec![random.random_bool(FULL_SWAP_CHANCE); plan.mapping.len()];
     is_moved[seed] = true;
     for &process in &problem.graph.order {
         is_moved[process] |= problem.graph.received(process).any(|message| is_moved[message.from]);

@@ -2,18 +2,23 @@
 
 use super::catalogue::{Catalogue, earliest_ends, shortest_times};
 use super::failure::NodeFailure;
-use super::problem::{Design, Time, Version};
+use super::problem::{Design, Version};
+use super::time::Time;
 use super::verify::replay;
 
+/// Why there is no design. `end` is when the process, or the last of the path, ends.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Obstacle {
     /// No level that the strategy may use can run the process.
     Unrunnable { process: usize },
-    /// The path ends too late even without faults and messages, on the fastest node for each process.
+    /// The path ends too late even without faults and messages, on the fastest node for each
+    /// process.
     LongPath { path: Vec<usize>, end: Time },
-    /// Even with a node to itself, the process fails too often with as many re-executions as a node may have.
+    /// Even with a node to itself, the process fails too often with as many re-executions as a node
+    /// may have.
     Unreliable { process: usize },
-    /// Even with a node to itself, the process ends too late with the re-executions that the goal needs.
+    /// Even with a node to itself, the process ends too late with the re-executions that the goal
+    /// needs.
     SlowRecovery { process: usize, version: Version, reexecutions: usize, end: Time },
     /// The least late design that was found to meet the reliability goal.
     Late { process: usize, end: Time, design: Design },

@@ -1,12 +1,8 @@
-//! The question (an application, a catalogue of nodes, a goal) and its answer (a design).
+//! The problem (an application, a catalogue of nodes, a goal) and its answer (a design).
 
-use super::graph::Graph;
+use super::graph::PrecedenceGraph;
+use super::time::{LONGEST, Time};
 
-/// Whole ticks, so that rounding never decides whether a deadline holds.
-pub(crate) type Time = i64;
-
-/// Longer times are cut to this, over a hundred deadlines, so that sums of them cannot overflow.
-pub(crate) const LONGEST: Time = 100_000_000_000_000;
 pub(crate) const MAX_PROCESSES: usize = 2_000;
 pub(crate) const MAX_MESSAGES: usize = 20_000;
 pub(crate) const MAX_NODES: usize = 100;
@@ -14,27 +10,7 @@ pub(crate) const MAX_LEVELS: usize = 20;
 /// The most re-executions that a design gives one node.
 pub(crate) const MAX_REEXECUTIONS: usize = 1_000;
 
-/// Converts between seconds and ticks. A tick is a power of ten that gives the deadline twelve digits.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Clock {
-    ticks_per_second: f64,
-}
-
-impl Clock {
-    pub(crate) fn for_deadline(seconds: f64) -> Self {
-        let exponent = (11.0 - seconds.log10().floor()).clamp(-300.0, 300.0);
-        Self { ticks_per_second: 10f64.powi(exponent as i32) }
-    }
-
-    pub(crate) fn ticks(self, seconds: f64) -> Time {
-        ((seconds * self.ticks_per_second).round() as Time).min(LONGEST)
-    }
-
-    pub(crate) fn seconds(self, ticks: Time) -> f64 {
-        ticks as f64 / self.ticks_per_second
-    }
-}
-
+/// The timing of a process, whichever node runs it.
 #[derive(Clone, Debug)]
 pub(crate) struct Process {
     /// The overhead μ before each re-execution.
@@ -43,31 +19,24 @@ pub(crate) struct Process {
     pub(crate) deadline: Time,
 }
 
-#[derive(Clone, Debug)]
-pub(crate) struct Message {
-    pub(crate) from: usize,
-    pub(crate) to: usize,
-    pub(crate) time: Time,
-}
-
 /// One execution of a process on one level of a node.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Run {
+pub(crate) struct Execution {
     pub(crate) wcet: Time,
     pub(crate) failure: f64,
 }
 
 /// One hardening level of a node.
 #[derive(Clone, Debug)]
-pub(crate) struct Level {
+pub(crate) struct HardeningLevel {
     pub(crate) cost: f64,
     /// By process; `None` where it cannot run here.
-    pub(crate) runs: Vec<Option<Run>>,
+    pub(crate) runs: Vec<Option<Execution>>,
 }
 
-impl Level {
+impl HardeningLevel {
     /// For a process that is known to run here.
-    pub(crate) fn run(&self, process: usize) -> Run {
+    pub(crate) fn run(&self, process: usize) -> Execution {
         self.runs[process].expect("a process is only mapped where it can run")
     }
 }
@@ -79,19 +48,21 @@ pub(crate) struct Version {
     pub(crate) level: usize,
 }
 
+/// An application, the nodes that may run it, and its reliability goal. Processes, messages, nodes
+/// and levels are known by their indices.
 #[derive(Clone, Debug)]
 pub(crate) struct Problem {
     /// At least one.
     pub(crate) processes: Vec<Process>,
-    pub(crate) graph: Graph,
+    pub(crate) graph: PrecedenceGraph,
     /// Each node's levels, at least one, from the least hardened.
-    pub(crate) nodes: Vec<Vec<Level>>,
+    pub(crate) nodes: Vec<Vec<HardeningLevel>>,
     /// The highest failure probability of one iteration that meets the goal.
     pub(crate) allowed_failure: f64,
 }
 
 impl Problem {
-    pub(crate) fn level(&self, version: Version) -> &Level {
+    pub(crate) fn level(&self, version: Version) -> &HardeningLevel {
         &self.nodes[version.node][version.level]
     }
 
@@ -115,24 +86,28 @@ impl Problem {
     }
 }
 
-/// Sums of the same prices in another order are not cheaper.
+/// Whether `cost` is below `than` by more than rounding. So a sum of the same prices in another
+/// order is not cheaper.
 pub(super) fn is_cheaper(cost: f64, than: f64) -> bool {
-    cost < than * (1.0 - 1e-12)
+    const COST_TOLERANCE: f64 = 1e-12;
+    cost < than * (1.0 - COST_TOLERANCE)
 }
 
-/// A node in use.
+/// A node that a design uses: its level, its re-executions and the processes mapped to it.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Station {
+pub(crate) struct NodeInUse {
     pub(crate) version: Version,
     pub(crate) reexecutions: usize,
     /// Its processes, in the order in which they run.
     pub(crate) processes: Vec<usize>,
 }
 
+/// A solution: the nodes in use with their levels and re-executions, the mapping, and a static
+/// schedule.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Design {
     /// In the order of the nodes.
-    pub(crate) stations: Vec<Station>,
+    pub(crate) stations: Vec<NodeInUse>,
     /// By process, when no fault delays it.
     pub(crate) start: Vec<Time>,
     /// By message; `None` for one that stays within a node.
@@ -140,14 +115,15 @@ pub(crate) struct Design {
 }
 
 impl Design {
-    /// `order` lists all processes, each node's in the order in which they run. Idle nodes are left out.
+    /// `order` lists all processes, each node's in the order in which they run. Idle nodes are left
+    /// out.
     pub(super) fn stations(
         architecture: &[Version],
         reexecutions: &[usize],
         mapping: &[usize],
         order: &[usize],
-    ) -> Vec<Station> {
-        let station = |(slot, (&version, &reexecutions))| Station {
+    ) -> Vec<NodeInUse> {
+        let station = |(slot, (&version, &reexecutions))| NodeInUse {
             version,
             reexecutions,
             processes: order.iter().copied().filter(|&process| mapping[process] == slot).collect(),
@@ -166,11 +142,11 @@ impl Design {
 
 /// Bounds a search by counting its work, so that its result does not depend on the machine.
 #[derive(Debug)]
-pub(super) struct Steps {
+pub(super) struct StepBudget {
     left: u64,
 }
 
-impl Steps {
+impl StepBudget {
     pub(super) fn new(left: u64) -> Self {
         Self { left }
     }

@@ -2,8 +2,11 @@
 
 use super::catalogue::Catalogue;
 use super::failure::{NodeFailure, system_failure};
-use super::problem::{Design, Level, MAX_REEXECUTIONS, Problem, Steps, Time, Version, is_cheaper};
+use super::problem::{
+    Design, HardeningLevel, MAX_REEXECUTIONS, Problem, StepBudget, Version, is_cheaper,
+};
 use super::schedule::{Scheduler, Score, fill_jobs};
+use super::time::Time;
 
 /// What the heuristic decides. The re-executions and the schedule follow from it.
 #[derive(Clone, Debug)]
@@ -20,22 +23,33 @@ impl Plan {
         for slot in (0..self.architecture.len()).rev() {
             if !self.mapping.contains(&slot) {
                 self.architecture.remove(slot);
-                self.mapping
-                    .iter_mut()
-                    .filter(|later| **later > slot)
-                    .for_each(|later| *later -= 1);
+                for later in &mut self.mapping {
+                    if *later > slot {
+                        *later -= 1;
+                    }
+                }
             }
         }
     }
 }
 
+/// A level to which the node in `slot` could change, and the score that this would give.
+struct LevelChange {
+    slot: usize,
+    version: Version,
+    score: Score,
+}
+
+/// Going through this many pairs of nodes, ready processes or bus spans counts as one step.
+const ITEMS_PER_STEP: u64 = 8;
+
 /// Gives a plan its re-executions and its schedule.
 pub(super) struct Evaluator<'a> {
     pub(super) problem: &'a Problem,
     pub(super) scheduler: Scheduler<'a>,
-    pub(super) steps: Steps,
+    pub(super) steps: StepBudget,
     horizon: Time,
-    levels: Vec<&'a Level>,
+    levels: Vec<&'a HardeningLevel>,
     failures: Vec<NodeFailure>,
     /// By slot: the sum of its execution times, and its longest re-execution.
     loads: Vec<(Time, Time)>,
@@ -43,7 +57,7 @@ pub(super) struct Evaluator<'a> {
 }
 
 impl<'a> Evaluator<'a> {
-    pub(super) fn new(problem: &'a Problem, steps: Steps) -> Self {
+    pub(super) fn new(problem: &'a Problem, steps: StepBudget) -> Self {
         Self {
             problem,
             scheduler: Scheduler::new(problem),
@@ -68,7 +82,10 @@ impl<'a> Evaluator<'a> {
 
     /// `None` if the plan cannot meet the reliability goal. It may be late.
     pub(super) fn design(&mut self, plan: &Plan) -> Option<Design> {
-        (self.score(plan, Time::MAX) != Score::WORST).then(|| Design {
+        if self.score(plan, Time::MAX) == Score::WORST {
+            return None;
+        }
+        Some(Design {
             stations: Design::stations(
                 &plan.architecture,
                 &self.reexecutions,
@@ -82,11 +99,14 @@ impl<'a> Evaluator<'a> {
 
     /// Gives each node the re-executions that it would need if no other could fail.
     fn load(&mut self, plan: &Plan) -> bool {
-        let (problem, slots) = (self.problem, plan.architecture.len());
+        let problem = self.problem;
+        let slots = plan.architecture.len();
         self.levels.clear();
         self.levels.extend(plan.architecture.iter().map(|&version| problem.level(version)));
         self.failures.resize_with(slots, NodeFailure::default);
-        self.failures.iter_mut().for_each(NodeFailure::clear);
+        for node in &mut self.failures {
+            node.clear();
+        }
         self.loads.clear();
         self.loads.resize(slots, (0, 0));
         for (process, &slot) in plan.mapping.iter().enumerate() {
@@ -96,10 +116,11 @@ impl<'a> Evaluator<'a> {
             self.loads[slot] = (sum + run.wcet, longest.max(problem.slack(process, run.wcet, 1)));
         }
         self.reexecutions.clear();
-        self.reexecutions.extend(
-            self.failures.iter_mut().map_while(|node| node.fewest_within(problem.allowed_failure)),
-        );
-        self.reexecutions.len() == slots
+        for node in &mut self.failures {
+            let Some(needed) = node.fewest_within(problem.allowed_failure) else { return false };
+            self.reexecutions.push(needed);
+        }
+        true
     }
 
     /// The system's failure probability, with one more re-execution on the slot `raised`.
@@ -116,7 +137,7 @@ impl<'a> Evaluator<'a> {
     fn add_reexecutions(&mut self, plan: &Plan, cutoff: Time) -> Score {
         let allowed = self.problem.allowed_failure;
         while self.failure(None) > allowed {
-            self.steps.spend((self.levels.len() * self.levels.len() / 8) as u64);
+            self.steps.spend((self.levels.len() * self.levels.len()) as u64 / ITEMS_PER_STEP);
             let mut safest = (f64::INFINITY, None);
             let mut soonest = (Score::WORST, None);
             for slot in 0..self.levels.len() {
@@ -129,8 +150,8 @@ impl<'a> Evaluator<'a> {
                 }
                 if failure <= allowed {
                     self.reexecutions[slot] += 1;
-                    soonest = soonest
-                        .min((self.schedule(plan, cutoff.min(soonest.0.lateness)), Some(slot)));
+                    let score = self.schedule(plan, cutoff.min(soonest.0.lateness));
+                    soonest = soonest.min((score, Some(slot)));
                     self.reexecutions[slot] -= 1;
                 }
             }
@@ -158,18 +179,20 @@ impl<'a> Evaluator<'a> {
             &self.reexecutions,
         );
         let score = self.scheduler.run(self.levels.len(), &plan.bias, cutoff);
-        self.steps.spend(self.scheduler.looked_at / 8);
+        self.steps.spend(self.scheduler.looked_at / ITEMS_PER_STEP);
         score
     }
 
-    /// Changes one node's level at a time, the one that helps most, until the plan is on time or none helps.
+    /// Changes one node's level at a time, the one that helps most, until the plan is on time or
+    /// none helps.
     pub(super) fn harden(&mut self, catalogue: &Catalogue, plan: &mut Plan) -> Score {
         let mut score = self.score(plan, Time::MAX);
         while !score.is_on_time() && !self.steps.are_spent() {
             let changes = self.level_changes(catalogue, plan, score.lateness);
-            match changes.into_iter().min_by_key(|&(score, ..)| score) {
-                Some((better, slot, version)) if better < score => {
-                    (score, plan.architecture[slot]) = (better, version)
+            match changes.into_iter().min_by_key(|change| change.score) {
+                Some(change) if change.score < score => {
+                    score = change.score;
+                    plan.architecture[change.slot] = change.version;
                 }
                 _ => break,
             }
@@ -181,30 +204,29 @@ impl<'a> Evaluator<'a> {
     pub(super) fn soften(&mut self, catalogue: &Catalogue, plan: &mut Plan) {
         let problem = self.problem;
         while !self.steps.are_spent() {
-            let savings = self.level_changes(catalogue, plan, 0).into_iter().filter_map(
-                |(score, slot, version)| {
-                    let (old, new) =
-                        (problem.level(plan.architecture[slot]).cost, problem.level(version).cost);
-                    (score.is_on_time() && is_cheaper(new, old)).then_some((
-                        old - new,
-                        slot,
-                        version,
-                    ))
-                },
-            );
-            let Some((_, slot, version)) = savings.max_by(|a, b| a.0.total_cmp(&b.0)) else {
-                break;
-            };
-            plan.architecture[slot] = version;
+            let changes = self.level_changes(catalogue, plan, 0);
+            let old_cost =
+                |change: &LevelChange| problem.level(plan.architecture[change.slot]).cost;
+            let new_cost = |change: &LevelChange| problem.level(change.version).cost;
+            let saving = |change: &LevelChange| old_cost(change) - new_cost(change);
+            let best = changes
+                .into_iter()
+                .filter(|change| {
+                    change.score.is_on_time() && is_cheaper(new_cost(change), old_cost(change))
+                })
+                .max_by(|a, b| saving(a).total_cmp(&saving(b)));
+            let Some(best) = best else { break };
+            plan.architecture[best.slot] = best.version;
         }
     }
 
+    /// Scores each change of one node's level, and leaves the plan as it was.
     fn level_changes(
         &mut self,
         catalogue: &Catalogue,
         plan: &mut Plan,
         cutoff: Time,
-    ) -> Vec<(Score, usize, Version)> {
+    ) -> Vec<LevelChange> {
         let mut changes = Vec::new();
         for slot in 0..plan.architecture.len() {
             if self.steps.are_spent() {
@@ -213,7 +235,7 @@ impl<'a> Evaluator<'a> {
             let current = plan.architecture[slot];
             for version in catalogue.versions(current.node).filter(|&version| version != current) {
                 plan.architecture[slot] = version;
-                changes.push((self.score(plan, cutoff), slot, version));
+                changes.push(LevelChange { slot, version, score: self.score(plan, cutoff) });
             }
             plan.architecture[slot] = current;
         }

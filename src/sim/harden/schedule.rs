@@ -1,18 +1,20 @@
 //! The list scheduler of section 6.4: shared recovery slack on each node, and one bus.
 
-use super::problem::{Level, Problem, Time};
+use super::problem::{HardeningLevel, Problem};
+use super::time::Time;
 
 /// How good a schedule is; less is better.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Score {
     /// The most by which a worst finish passes its deadline.
     pub(super) lateness: Time,
-    /// Tells equally late schedules apart: how late all processes are, and how long all nodes are busy.
-    pub(super) strain: Time,
+    /// Tells equally late schedules apart: how late all processes are, and how long all nodes are
+    /// busy.
+    pub(super) tie_breaker: Time,
 }
 
 impl Score {
-    pub(super) const WORST: Self = Self { lateness: Time::MAX, strain: Time::MAX };
+    pub(super) const WORST: Self = Self { lateness: Time::MAX, tie_breaker: Time::MAX };
 
     pub(super) fn is_on_time(self) -> bool {
         self.lateness <= 0
@@ -34,45 +36,41 @@ pub(super) struct Job {
 pub(super) fn fill_jobs(
     jobs: &mut [Job],
     problem: &Problem,
-    levels: &[&Level],
+    levels: &[&HardeningLevel],
     mapping: &[usize],
     faults: &[usize],
 ) {
     for &process in problem.graph.order.iter().rev() {
         let slot = mapping[process];
         let wcet = levels[slot].run(process).wcet;
-        let due = problem.graph.sent(process).fold(
-            problem.processes[process].deadline,
-            |due, message| {
-                let next = &jobs[message.to];
-                due.min(
-                    next.due
-                        - next.wcet
-                        - if next.slot == slot { 0 } else { next.slack + message.time },
-                )
-            },
-        );
+        let mut due = problem.processes[process].deadline;
+        for message in problem.graph.sent(process) {
+            let next = &jobs[message.to];
+            let lead = if next.slot == slot { 0 } else { next.slack + message.time };
+            due = due.min(next.due - next.wcet - lead);
+        }
         jobs[process] = Job { slot, wcet, slack: problem.slack(process, wcet, faults[slot]), due };
     }
 }
 
 /// The end of what a node has been given so far.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Lane {
+pub(super) struct NodeEnd {
     /// Without faults.
     pub(super) free: Time,
     /// With the worst faults.
     pub(super) worst: Time,
 }
 
-impl Lane {
-    /// The lane after `job` has started at `start`. The slack is shared: faults either strike this
+impl NodeEnd {
+    /// The end after `job` has started at `start`. The slack is shared: faults either strike this
     /// job or have delayed the one before it.
     pub(super) fn after(self, job: &Job, start: Time) -> Self {
         Self { free: start + job.wcet, worst: (start + job.slack).max(self.worst) + job.wcet }
     }
 }
 
+/// What the scheduler knows of a process so far.
 #[derive(Clone, Copy, Debug, Default)]
 struct Placed {
     /// When its last input is there.
@@ -86,6 +84,15 @@ struct Placed {
     worst: Time,
 }
 
+/// A process whose senders are all placed.
+struct Ready {
+    process: usize,
+    slot: usize,
+    /// When it is due, with its bias and divided by `IDLE_WEIGHT`.
+    urgency: Time,
+    arrival: Time,
+}
+
 /// Holds the last schedule, and keeps its buffers from one schedule to the next.
 pub(super) struct Scheduler<'a> {
     problem: &'a Problem,
@@ -94,12 +101,14 @@ pub(super) struct Scheduler<'a> {
     pub(super) order: Vec<usize>,
     pub(super) departure: Vec<Option<Time>>,
     placed: Vec<Placed>,
-    lanes: Vec<(Lane, Option<usize>)>,
-    /// Processes whose senders are all placed: urgency, arrival, slot and process.
-    ready: Vec<(Time, Time, usize, usize)>,
+    /// For each slot, where its work ends so far, and its last process.
+    node_ends: Vec<(NodeEnd, Option<usize>)>,
+    ready: Vec<Ready>,
     /// Busy spans, in order.
     bus: Vec<(Time, Time)>,
+    /// The messages that the process just placed sends over the bus, each with when it is due.
     outgoing: Vec<(Time, usize)>,
+    /// The process that is furthest past its deadline.
     latest: usize,
     /// The ready processes and bus spans that the last run went through; a wide graph has many.
     pub(super) looked_at: u64,
@@ -116,7 +125,7 @@ impl<'a> Scheduler<'a> {
             order: Vec::new(),
             departure: vec![None; problem.graph.messages.len()],
             placed: vec![Placed::default(); problem.processes.len()],
-            lanes: Vec::new(),
+            node_ends: Vec::new(),
             ready: Vec::new(),
             bus: Vec::new(),
             outgoing: Vec::new(),
@@ -125,33 +134,37 @@ impl<'a> Scheduler<'a> {
         }
     }
 
-    /// Schedules `self.jobs` on `slots` nodes. `bias` makes a process look due later or sooner than it is.
-    /// Gives up with the worst score as soon as the lateness is sure to pass `cutoff`.
+    /// Schedules `self.jobs` on `slots` nodes. `bias` makes a process look due later or sooner than
+    /// it is. Gives up with the worst score as soon as the lateness is sure to pass `cutoff`.
     pub(super) fn run(&mut self, slots: usize, bias: &[Time], cutoff: Time) -> Score {
         self.reset(slots, bias);
-        let mut score = Score { lateness: Time::MIN, strain: 0 };
+        let mut score = Score { lateness: Time::MIN, tie_breaker: 0 };
         while let Some(process) = self.take_most_urgent() {
             let job = self.jobs[process];
-            let (lane, previous) = self.lanes[job.slot];
+            let (node_end, previous) = self.node_ends[job.slot];
             let placed = &mut self.placed[process];
-            placed.start = placed.arrival.max(lane.free);
-            let lane = lane.after(&job, placed.start);
-            if lane.worst - job.due > cutoff {
+            placed.start = placed.arrival.max(node_end.free);
+            let node_end = node_end.after(&job, placed.start);
+            if node_end.worst - job.due > cutoff {
                 return Score::WORST;
             }
-            (placed.previous, placed.worst) = (previous, lane.worst);
-            self.lanes[job.slot] = (lane, Some(process));
+            placed.previous = previous;
+            placed.worst = node_end.worst;
+            self.node_ends[job.slot] = (node_end, Some(process));
             self.order.push(process);
 
-            let lateness = lane.worst - self.problem.processes[process].deadline;
-            score.strain = score.strain.saturating_add(lateness.max(0));
+            let lateness = node_end.worst - self.problem.processes[process].deadline;
+            score.tie_breaker = score.tie_breaker.saturating_add(lateness.max(0));
             if lateness > score.lateness {
-                (score.lateness, self.latest) = (lateness, process);
+                score.lateness = lateness;
+                self.latest = process;
             }
             self.send_outputs(process, bias);
         }
-        score.strain =
-            self.lanes.iter().fold(score.strain, |sum, (lane, _)| sum.saturating_add(lane.worst));
+        score.tie_breaker = self
+            .node_ends
+            .iter()
+            .fold(score.tie_breaker, |sum, (node_end, _)| sum.saturating_add(node_end.worst));
         score
     }
 
@@ -160,8 +173,8 @@ impl<'a> Scheduler<'a> {
         self.order.clear();
         self.ready.clear();
         self.bus.clear();
-        self.lanes.clear();
-        self.lanes.resize(slots, Default::default());
+        self.node_ends.clear();
+        self.node_ends.resize(slots, Default::default());
         for (index, process) in self.problem.processes.iter().enumerate() {
             let awaited = self.problem.graph.inputs[index].len();
             self.placed[index] = Placed { arrival: process.release, awaited, ..Placed::default() };
@@ -173,12 +186,12 @@ impl<'a> Scheduler<'a> {
 
     fn make_ready(&mut self, process: usize, bias: &[Time]) {
         let job = &self.jobs[process];
-        self.ready.push((
-            (job.due + bias[process]) / IDLE_WEIGHT,
-            self.placed[process].arrival,
-            job.slot,
+        self.ready.push(Ready {
             process,
-        ));
+            slot: job.slot,
+            urgency: (job.due + bias[process]) / IDLE_WEIGHT,
+            arrival: self.placed[process].arrival,
+        });
     }
 
     fn take_most_urgent(&mut self) -> Option<usize> {
@@ -186,11 +199,12 @@ impl<'a> Scheduler<'a> {
         let keys = self
             .ready
             .iter()
-            .map(|&(due, arrival, slot, _)| due + arrival.max(self.lanes[slot].0.free));
+            .map(|ready| ready.urgency + ready.arrival.max(self.node_ends[ready.slot].0.free));
         let (position, _) = keys.enumerate().min_by_key(|&(_, key)| key)?;
-        Some(self.ready.swap_remove(position).3)
+        Some(self.ready.swap_remove(position).process)
     }
 
+    /// Books the messages of a process on the bus, the most urgent first.
     fn send_outputs(&mut self, sender: usize, bias: &[Time]) {
         let graph = &self.problem.graph;
         self.outgoing.clear();
@@ -214,7 +228,8 @@ impl<'a> Scheduler<'a> {
             self.departure[index] = Some(departure);
             let receiver = &mut self.placed[message.to];
             if departure + message.time > receiver.arrival {
-                (receiver.arrival, receiver.last_sender) = (departure + message.time, Some(sender));
+                receiver.arrival = departure + message.time;
+                receiver.last_sender = Some(sender);
             }
             self.deliver(message.to, bias);
         }
@@ -238,7 +253,8 @@ impl<'a> Scheduler<'a> {
         let mut next = Some((self.latest, true));
         while let Some((process, by_worst)) = next {
             path.push(process);
-            let (placed, job) = (&self.placed[process], &self.jobs[process]);
+            let placed = &self.placed[process];
+            let job = &self.jobs[process];
             next = if by_worst && placed.worst > placed.start + job.wcet + job.slack {
                 placed.previous.map(|previous| (previous, true))
             } else if placed.start > placed.arrival {

@@ -1,15 +1,28 @@
-//! Decides exactly whether a mapping has a schedule: a branch and bound over the orders on the nodes
-//! and on the bus.
+//! Decides exactly whether a mapping has a schedule: a branch and bound over the orders on the
+//! nodes and on the bus.
 //!
 //! Nothing gains from starting later than its order allows. So it is enough to place one process or
 //! message after another at its earliest time, and to do so in the order of those times.
 
 use std::ops::ControlFlow;
 
-use super::exact::Halt;
-use super::problem::{Design, Level, Problem, Steps, Time, Version};
-use super::schedule::{Job, Lane, fill_jobs};
+use super::problem::{Design, HardeningLevel, Problem, StepBudget, Version};
+use super::schedule::{Job, NodeEnd, fill_jobs};
+use super::time::Time;
 
+/// Why a search ends early.
+pub(super) enum Halt {
+    Found(Design),
+    OutOfSteps,
+}
+
+/// Why the search for one order ends early.
+enum Ending {
+    Complete,
+    OutOfSteps,
+}
+
+/// What a schedule gives a time.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Item {
     Process(usize),
@@ -34,6 +47,7 @@ struct Span {
     is_placed: bool,
 }
 
+/// The partial schedule of the branch and bound. It keeps its buffers from one mapping to the next.
 pub(super) struct Sequencer<'a> {
     problem: &'a Problem,
     jobs: Vec<Job>,
@@ -42,7 +56,7 @@ pub(super) struct Sequencer<'a> {
     messages_by_due: Vec<usize>,
     processes: Vec<Span>,
     messages: Vec<Span>,
-    lanes: Vec<Lane>,
+    node_ends: Vec<NodeEnd>,
     bus_free: Time,
     order: Vec<usize>,
     /// The choices of every depth, one after the other.
@@ -59,7 +73,7 @@ impl<'a> Sequencer<'a> {
             messages_by_due: Vec::new(),
             processes: vec![Span::default(); count],
             messages: vec![Span::default(); problem.graph.messages.len()],
-            lanes: Vec::new(),
+            node_ends: Vec::new(),
             bus_free: 0,
             order: Vec::new(),
             choices: Vec::new(),
@@ -70,10 +84,10 @@ impl<'a> Sequencer<'a> {
     pub(super) fn search(
         &mut self,
         architecture: &[Version],
-        levels: &[&Level],
+        levels: &[&HardeningLevel],
         mapping: &[usize],
         reexecutions: &[usize],
-        steps: &mut Steps,
+        steps: &mut StepBudget,
     ) -> ControlFlow<Halt> {
         let messages = &self.problem.graph.messages;
         steps.spend(2 * self.problem.size());
@@ -85,12 +99,12 @@ impl<'a> Sequencer<'a> {
         );
         self.messages_by_due.sort_by_key(|&index| latest_start(&self.jobs[messages[index].to]));
         self.processes_by_due.sort_by_key(|&process| self.jobs[process].due);
-        self.lanes.clear();
-        self.lanes.resize(levels.len(), Lane::default());
+        self.node_ends.clear();
+        self.node_ends.resize(levels.len(), NodeEnd::default());
 
-        self.extend(None, steps).map_break(|is_complete| match is_complete {
-            false => Halt::OutOfSteps,
-            true => Halt::Found(Design {
+        self.extend(None, steps).map_break(|ending| match ending {
+            Ending::OutOfSteps => Halt::OutOfSteps,
+            Ending::Complete => Halt::Found(Design {
                 stations: Design::stations(architecture, reexecutions, mapping, &self.order),
                 start: self.processes.iter().map(|span| span.start).collect(),
                 departure: (0..messages.len())
@@ -100,14 +114,14 @@ impl<'a> Sequencer<'a> {
         })
     }
 
-    /// Breaks with true when the schedule is complete, and with false when the steps run out.
-    fn extend(&mut self, last: Option<Choice>, steps: &mut Steps) -> ControlFlow<bool> {
+    /// Tries each item that could follow `last`. Continues if none leads to a schedule.
+    fn extend(&mut self, last: Option<Choice>, steps: &mut StepBudget) -> ControlFlow<Ending> {
         if self.order.len() == self.jobs.len() {
-            return ControlFlow::Break(true);
+            return ControlFlow::Break(Ending::Complete);
         }
         steps.spend(2 * self.problem.size());
         if steps.are_spent() {
-            return ControlFlow::Break(false);
+            return ControlFlow::Break(Ending::OutOfSteps);
         }
         let first = self.choices.len();
         if self.look_ahead(last.map_or(0, |last| last.start)) && self.nodes_fit() && self.bus_fits()
@@ -130,24 +144,28 @@ impl<'a> Sequencer<'a> {
         ControlFlow::Continue(())
     }
 
-    fn try_choice(&mut self, choice: Choice, steps: &mut Steps) -> ControlFlow<bool> {
+    /// Places an item, searches on from there, and takes it back.
+    fn try_choice(&mut self, choice: Choice, steps: &mut StepBudget) -> ControlFlow<Ending> {
         let span = Span { start: choice.start, end: choice.end, is_placed: true };
         match choice.item {
             Item::Process(process) => {
                 let job = self.jobs[process];
-                let lane = self.lanes[job.slot];
-                (self.processes[process], self.lanes[job.slot]) =
-                    (span, lane.after(&job, choice.start));
+                let node_end = self.node_ends[job.slot];
+                self.processes[process] = span;
+                self.node_ends[job.slot] = node_end.after(&job, choice.start);
                 self.order.push(process);
                 self.extend(Some(choice), steps)?;
                 self.order.pop();
-                (self.processes[process].is_placed, self.lanes[job.slot]) = (false, lane);
+                self.processes[process].is_placed = false;
+                self.node_ends[job.slot] = node_end;
             }
             Item::Message(index) => {
                 let bus_free = self.bus_free;
-                (self.messages[index], self.bus_free) = (span, choice.end);
+                self.messages[index] = span;
+                self.bus_free = choice.end;
                 self.extend(Some(choice), steps)?;
-                (self.messages[index].is_placed, self.bus_free) = (false, bus_free);
+                self.messages[index].is_placed = false;
+                self.bus_free = bus_free;
             }
         }
         ControlFlow::Continue(())
@@ -162,16 +180,17 @@ impl<'a> Sequencer<'a> {
                 continue;
             }
             let job = self.jobs[process];
-            let mut lane = self.lanes[job.slot];
-            let mut start = lane.free.max(self.problem.processes[process].release);
+            let mut node_end = self.node_ends[job.slot];
+            let mut start = node_end.free.max(self.problem.processes[process].release);
             let mut is_ready = true;
             for &index in &graph.inputs[process] {
                 let message = &graph.messages[index];
-                let (sender, sender_job) = (self.processes[message.from], &self.jobs[message.from]);
+                let sender = self.processes[message.from];
+                let sender_job = &self.jobs[message.from];
                 is_ready &= sender.is_placed;
                 if sender_job.slot == job.slot {
                     start = start.max(sender.start + sender_job.wcet);
-                    lane.worst = lane.worst.max(sender.end);
+                    node_end.worst = node_end.worst.max(sender.end);
                     continue;
                 }
                 if message.time == 0 {
@@ -196,7 +215,7 @@ impl<'a> Sequencer<'a> {
                 start = start.max(self.messages[index].end);
             }
             if is_ready {
-                let end = lane.after(&job, start).worst;
+                let end = node_end.after(&job, start).worst;
                 self.choices.push(Choice {
                     item: Item::Process(process),
                     start,
@@ -206,7 +225,7 @@ impl<'a> Sequencer<'a> {
             }
             let start = start.max(now);
             self.processes[process] =
-                Span { start, end: lane.after(&job, start).worst, is_placed: false };
+                Span { start, end: node_end.after(&job, start).worst, is_placed: false };
             if self.processes[process].end > job.due {
                 return false;
             }
@@ -216,28 +235,43 @@ impl<'a> Sequencer<'a> {
 
     /// All that a node has left and that is due by some time must fit before it, with one slack.
     fn nodes_fit(&self) -> bool {
-        self.lanes.iter().enumerate().all(|(slot, lane)| {
-            let (mut start, mut sum, mut slack) = (Time::MAX, 0, 0);
-            let left = self
-                .processes_by_due
-                .iter()
-                .map(|&process| (&self.jobs[process], &self.processes[process]));
-            left.filter(|(job, span)| job.slot == slot && !span.is_placed).all(|(job, span)| {
-                (start, sum, slack) = (start.min(span.start), sum + job.wcet, slack.max(job.slack));
-                lane.worst.max(start + slack) + sum <= job.due
-            })
-        })
+        for (slot, node_end) in self.node_ends.iter().enumerate() {
+            let mut start = Time::MAX;
+            let mut sum = 0;
+            let mut slack = 0;
+            for &process in &self.processes_by_due {
+                let job = &self.jobs[process];
+                let span = &self.processes[process];
+                if job.slot != slot || span.is_placed {
+                    continue;
+                }
+                start = start.min(span.start);
+                sum += job.wcet;
+                slack = slack.max(job.slack);
+                if node_end.worst.max(start + slack) + sum > job.due {
+                    return false;
+                }
+            }
+        }
+        true
     }
 
+    /// All messages that are left and that are due by some time must fit on the bus before it.
     fn bus_fits(&self) -> bool {
-        let (mut start, mut sum) = (Time::MAX, 0);
-        self.messages_by_due.iter().filter(|&&index| !self.messages[index].is_placed).all(
-            |&index| {
-                let message = &self.problem.graph.messages[index];
-                (start, sum) = (start.min(self.messages[index].start), sum + message.time);
-                start + sum <= latest_start(&self.jobs[message.to])
-            },
-        )
+        let mut start = Time::MAX;
+        let mut sum = 0;
+        for &index in &self.messages_by_due {
+            if self.messages[index].is_placed {
+                continue;
+            }
+            let message = &self.problem.graph.messages[index];
+            start = start.min(self.messages[index].start);
+            sum += message.time;
+            if start + sum > latest_start(&self.jobs[message.to]) {
+                return false;
+            }
+        }
+        true
     }
 }
 

@@ -1,7 +1,12 @@
 //! Checks a design by playing faults against it. It shares no formula with the searches, so that a
 //! mistake in them cannot pass as a result.
 
-use super::problem::{Design, Problem, Run, Station, Time};
+use super::problem::{Design, Execution, NodeInUse, Problem};
+use super::time::Time;
+
+/// The searches and the verifier sum the failure probability in different ways. Their rounding may
+/// differ by this share.
+const FAILURE_TOLERANCE: f64 = 1e-10;
 
 /// What the verifier has seen of a design.
 #[derive(Clone, Debug, PartialEq)]
@@ -14,6 +19,7 @@ pub(crate) struct Replay {
     pub(crate) failure: f64,
 }
 
+/// A rule that a design breaks.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
 pub(crate) enum Violation {
     #[error("node {0} is used twice")]
@@ -34,14 +40,15 @@ pub(crate) enum Violation {
     Unreliable,
 }
 
+/// Checks a design against every rule, the deadlines and the reliability goal.
 pub(super) fn verify(problem: &Problem, design: &Design) -> Result<Replay, Violation> {
     let replay = replay(problem, design)?;
     let mut ends = replay.worst_finish.iter().zip(&problem.processes);
     if let Some(late) = ends.position(|(&end, process)| end > process.deadline) {
         return Err(Violation::Late(late));
     }
-    // The margin is for the rounding of two different sums.
-    if replay.failure <= problem.allowed_failure * (1.0 + 1e-10) {
+
+    if replay.failure <= problem.allowed_failure * (1.0 + FAILURE_TOLERANCE) {
         Ok(replay)
     } else {
         Err(Violation::Unreliable)
@@ -64,14 +71,15 @@ pub(super) fn replay(problem: &Problem, design: &Design) -> Result<Replay, Viola
     Ok(Replay { worst_finish, station_failure, failure })
 }
 
+/// Where a process runs, and as which in the order of its node.
 #[derive(Clone, Copy)]
-struct Place {
+struct Placement {
     node: usize,
     turn: usize,
-    run: Run,
+    run: Execution,
 }
 
-fn places(problem: &Problem, design: &Design) -> Result<Vec<Place>, Violation> {
+fn places(problem: &Problem, design: &Design) -> Result<Vec<Placement>, Violation> {
     let mut places = vec![None; problem.processes.len()];
     let mut is_used = vec![false; problem.nodes.len()];
     for station in &design.stations {
@@ -82,7 +90,7 @@ fn places(problem: &Problem, design: &Design) -> Result<Vec<Place>, Violation> {
         for (turn, &process) in station.processes.iter().enumerate() {
             match problem.level(station.version).runs[process] {
                 Some(run) if places[process].is_none() => {
-                    places[process] = Some(Place { node, turn, run })
+                    places[process] = Some(Placement { node, turn, run })
                 }
                 _ => return Err(Violation::Unmapped(process)),
             }
@@ -100,13 +108,14 @@ fn places(problem: &Problem, design: &Design) -> Result<Vec<Place>, Violation> {
 fn play_faults(
     problem: &Problem,
     design: &Design,
-    station: &Station,
-    runs: &[Run],
+    station: &NodeInUse,
+    runs: &[Execution],
     worst_finish: &mut [Time],
 ) -> Result<(), Violation> {
     let mut clock_by_faults: Vec<Time> = vec![0; station.reexecutions + 1];
     for (&process, run) in station.processes.iter().zip(runs) {
-        let (start, timing) = (design.start[process], &problem.processes[process]);
+        let start = design.start[process];
+        let timing = &problem.processes[process];
         if start < timing.release || start < clock_by_faults[0] {
             return Err(Violation::EarlyStart(process));
         }
@@ -125,12 +134,13 @@ fn play_faults(
 fn check_messages(
     problem: &Problem,
     design: &Design,
-    places: &[Place],
+    places: &[Placement],
     worst: &[Time],
 ) -> Result<(), Violation> {
     let mut bus = Vec::new();
     for (index, message) in problem.graph.messages.iter().enumerate() {
-        let (sender, receiver) = (places[message.from], places[message.to]);
+        let sender = places[message.from];
+        let receiver = places[message.to];
         match design.departure[index] {
             None if sender.node == receiver.node && sender.turn < receiver.turn => {}
             Some(departure) if departure < worst[message.from] => {
@@ -140,23 +150,24 @@ fn check_messages(
                 if sender.node != receiver.node
                     && departure + message.time <= design.start[message.to] =>
             {
-                bus.extend((message.time > 0).then_some((
-                    departure,
-                    departure + message.time,
-                    index,
-                )));
+                if message.time > 0 {
+                    bus.push((departure, departure + message.time, index));
+                }
             }
             _ => return Err(Violation::MissingInput(index)),
         }
     }
     bus.sort_unstable();
-    bus.windows(2)
-        .find(|pair| pair[1].0 < pair[0].1)
-        .map_or(Ok(()), |pair| Err(Violation::BusConflict(pair[1].2)))
+    for (&(_, busy_until, _), &(departure, _, index)) in bus.iter().zip(bus.iter().skip(1)) {
+        if departure < busy_until {
+            return Err(Violation::BusConflict(index));
+        }
+    }
+    Ok(())
 }
 
 /// Follows the chance of each count of faults through the processes, and adds up what passes k.
-fn overrun(runs: &[Run], reexecutions: usize) -> f64 {
+fn overrun(runs: &[Execution], reexecutions: usize) -> f64 {
     let mut by_faults = vec![0.0; reexecutions + 1];
     by_faults[0] = 1.0;
     let mut overrun = 0.0;
@@ -164,7 +175,8 @@ fn overrun(runs: &[Run], reexecutions: usize) -> f64 {
         let mut retrying = 0.0;
         for chance in &mut by_faults {
             let attempting = *chance + retrying;
-            (*chance, retrying) = (attempting * (1.0 - run.failure), attempting * run.failure);
+            *chance = attempting * (1.0 - run.failure);
+            retrying = attempting * run.failure;
         }
         overrun += retrying;
     }

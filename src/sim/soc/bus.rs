@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::cpu::Trap;
 use super::program::Program;
+use super::trap::Trap;
 
 /// The bytes in the unit in which changes to RAM are tracked.
 pub(crate) const PAGE: usize = 256;
@@ -31,8 +31,8 @@ pub(crate) trait Port {
     fn store<const SIZE: u8>(&mut self, address: u32, value: u32) -> Result<(), Trap>;
 }
 
-/// The memory as a core sees it. It notes which pages of RAM are written, so that a checkpoint saves
-/// and restores only those.
+/// The memory as a core sees it. It notes which pages of RAM are written, so that a checkpoint
+/// saves and restores only those.
 pub(crate) struct Bus<'a> {
     program: &'a Program,
     /// The address of the first byte of RAM.
@@ -169,8 +169,8 @@ impl Port for Bus<'_> {
     }
 }
 
-/// A port for the inner loop. It does only the stores that need no bookkeeping: an error just means that the
-/// transaction is left undone, for the bus itself to do or refuse.
+/// A port for the inner loop. It does only the stores that need no bookkeeping: an error just means
+/// that the transaction is left undone, for the bus itself to do or refuse.
 pub(crate) struct FastPort<'b, 'a>(pub(crate) &'b mut Bus<'a>);
 
 impl Port for FastPort<'_, '_> {

@@ -64,7 +64,8 @@ impl<'a, C: Core> CleanRun<'a, C> {
         Machine::new(&self.core, self.program)
     }
 
-    /// Repeats the run and shows each instruction, with the machine after it. No trace is kept, however long the run.
+    /// Repeats the run and shows each instruction, with the machine after it. No trace is kept,
+    /// however long the run.
     pub(crate) fn watch(&self, mut see: impl FnMut(&Retired, &mut Machine<C>)) {
         let mut machine = self.machine();
         for _ in 0..self.cycles {
@@ -73,7 +74,8 @@ impl<'a, C: Core> CleanRun<'a, C> {
         }
     }
 
-    /// Calls `access(offsets, is_write)` for each use of RAM in `step`, in order: fetches and `write` read it too.
+    /// Calls `access(offsets, is_write)` for each use of RAM in `step`, in order: fetches and
+    /// `write` read it too.
     #[inline]
     pub(crate) fn ram_accesses(&self, step: &Retired, mut access: impl FnMut(Range<usize>, bool)) {
         let base = u64::from(self.program.ram_base);

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::bus::{Bus, Glitch, Transaction};
 use super::program::Program;
+use super::trap::Trap;
 
 /// All that a core keeps from one instruction to the next.
 #[derive(Clone)]
@@ -13,25 +14,6 @@ pub(crate) struct Cpu {
     pub(crate) pc: u32,
     /// Instructions done so far: each takes one cycle.
     pub(crate) cycle: u64,
-}
-
-/// An exception of the core. There is no handler, so it ends the run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-pub(crate) enum Trap {
-    #[error("a bus error, as there is no memory at {0:#x}")]
-    BusError(u32),
-    #[error("a transaction of a bad size")]
-    BadSize,
-    #[error("a store to ROM at {0:#x}")]
-    StoreToRom(u32),
-    #[error("there is no executable code at that address")]
-    NoCode,
-    #[error("the illegal instruction {0:#x}; the core is RV32IMC")]
-    IllegalInstruction(u32),
-    #[error("a breakpoint")]
-    Breakpoint,
-    #[error("system call {0}; only write (64) and exit (93) exist")]
-    UnknownCall(u32),
 }
 
 /// Why a core hands control to the platform. After a trap, `pc` is that of the instruction.

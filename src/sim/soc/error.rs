@@ -1,14 +1,15 @@
 //! Why a campaign cannot run on a program. Each message speaks of the program as "it".
 
-use super::cpu::Trap;
 use super::program::LoadError;
+use super::trap::Trap;
 
 #[derive(Debug, PartialEq, thiserror::Error)]
 pub(crate) enum CampaignError {
     #[error(transparent)]
     Load(#[from] LoadError),
     #[error(
-        "its clean run does not end: after {cycles} cycles it is at {at}; it must call exit (93), or `max_cycles` must be higher"
+        "its clean run does not end: after {cycles} cycles it is at {at}; it must call exit \
+         (93), or `max_cycles` must be higher"
     )]
     Endless { cycles: u64, at: CodeAddress },
     #[error("its clean run traps in cycle {cycle} at {at}: {trap}")]

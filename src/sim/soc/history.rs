@@ -53,7 +53,8 @@ impl History {
         }
     }
 
-    /// Records with a checkpoint about every `interval` cycles. Gives `None` if they do not fit the budget.
+    /// Records with a checkpoint about every `interval` cycles. Gives `None` if they do not fit the
+    /// budget.
     pub(crate) fn every<C: Core>(interval: u64, clean: &CleanRun<C>) -> Option<Self> {
         let mut history = Self { interval, ..Self::default() };
         let mut written = 0;
@@ -69,7 +70,8 @@ impl History {
             if let Some(Event::Write { bytes, .. }) = step.event {
                 written += bytes as usize;
             }
-            // A checkpoint waits for a jump, since that is where a run that is out of step can look out for it.
+            // A checkpoint waits for a jump, since that is where a run that is out of step can look
+            // out for it.
             let cycle = machine.cpu.cycle;
             let jumped = machine.cpu.pc != step.pc.wrapping_add(step.length);
             if cycle >= due && (jumped || cycle >= due + interval) && cycle < clean.cycles {

@@ -1,9 +1,10 @@
 //! Finds a fault's outcome while simulating as little as it can.
 //!
-//! A run starts at the checkpoint before its fault. When it comes to the instruction of a later checkpoint, on time
-//! or not, the two states are compared. It must then do just what the clean run does until that reads something
-//! that differs. So it leaps to that read, or stops if there is none. The outcome is exactly that of a run from
-//! reset, wherever the comparisons are made: their choice is a matter of speed alone.
+//! A run starts at the checkpoint before its fault. When it comes to the instruction of a later
+//! checkpoint, on time or not, the two states are compared. It must then do just what the clean run
+//! does until that reads something that differs. So it leaps to that read, or stops if there is
+//! none. The outcome is exactly that of a run from reset, wherever the comparisons are made: their
+//! choice is a matter of speed alone.
 
 use super::clean::CleanRun;
 use super::cpu::Core;
@@ -12,7 +13,8 @@ use super::history::History;
 use super::machine::{End, Machine};
 use super::profile::Use;
 
-/// The most stops that a run makes in search of one checkpoint, and how many of them a comparison of memory is worth.
+/// The most stops that a run makes in search of one checkpoint, and how many of them a comparison
+/// of memory is worth.
 const STOPS: i32 = 64;
 const COMPARISON: i32 = 24;
 /// The most cycles by which a run is first expected to be off its time at a checkpoint.
@@ -86,7 +88,8 @@ impl<'a, C: Core> Injector<'a, C> {
         comparator.finish(&mut self.machine, end)
     }
 
-    /// Looks out for checkpoint `at` within `reach` of the cycle in which it is `due`, unless the run ends first.
+    /// Looks out for checkpoint `at` within `reach` of the cycle in which it is `due`, unless the
+    /// run ends first.
     fn meet(
         &mut self,
         at: usize,
@@ -151,8 +154,8 @@ impl<'a, C: Core> Injector<'a, C> {
         self.machine.cpu.clone_from(&self.history.checkpoints[checkpoint].cpu);
     }
 
-    /// Lists how the machine differs from checkpoint `at`, and finds when the clean run first reads any
-    /// of that.
+    /// Lists how the machine differs from checkpoint `at`, and finds when the clean run first reads
+    /// any of that.
     fn compare(&mut self, at: usize) -> Follows {
         self.rebase(at);
         let history = self.history;
@@ -189,8 +192,8 @@ impl<'a, C: Core> Injector<'a, C> {
         if first_read == usize::MAX { Follows::ToTheEnd } else { Follows::Until(first_read) }
     }
 
-    /// Moves to a later checkpoint with the changes that are not overwritten by then. Those that the clean run
-    /// never reads go along too, since the faulty run may yet leave its path.
+    /// Moves to a later checkpoint with the changes that are not overwritten by then. Those that
+    /// the clean run never reads go along too, since the faulty run may yet leave its path.
     fn leap(&mut self, checkpoint: usize, lag: i64) {
         self.restore(checkpoint);
         self.machine.cpu.cycle = self.machine.cpu.cycle.saturating_add_signed(lag);

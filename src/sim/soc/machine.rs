@@ -1,8 +1,9 @@
 //! A core on the bus, with the two system calls. They never reach the host.
 
 use super::bus::{Bus, Glitch};
-use super::cpu::{Core, Cpu, Event, Trap};
+use super::cpu::{Core, Cpu, Event};
 use super::program::Program;
+use super::trap::Trap;
 
 /// Takes what the program writes.
 pub(crate) trait Console {

@@ -1,6 +1,7 @@
 //! A system on a chip at transaction level, and fault injection on the programs that it runs.
 //!
-//! After Chen et al., *SoC-Level Risk Assessment Using FMEA Approach in System Design with SystemC*.
+//! After Chen et al., *SoC-Level Risk Assessment Using FMEA Approach in System Design with
+//! SystemC*.
 //!
 //! A campaign loads a `program`, makes its `clean` run (the golden run), draws a `plan` of faults,
 //! and lets the `injector` find the effect of each.
@@ -22,3 +23,5 @@ pub(crate) mod program;
 pub(crate) mod rv32;
 #[cfg(test)]
 mod tests;
+
+mod trap;

@@ -1,4 +1,5 @@
-//! The plain campaign, which runs every fault from reset to the end: the reference for the fast one.
+//! The plain campaign, which runs every fault from reset to the end: the reference for the fast
+//! one.
 
 use rand::RngExt;
 
@@ -36,7 +37,8 @@ pub(crate) fn transaction_cycles<C: Core>(clean: &CleanRun<C>) -> Vec<u64> {
     cycles
 }
 
-/// Flips anywhere in RAM, just before any transaction, with no regard to whether they are ever read.
+/// Flips anywhere in RAM, just before any transaction, with no regard to whether they are ever
+/// read.
 pub(crate) fn memory_flips<C: Core>(clean: &CleanRun<C>, count: u64, seed: u64) -> Vec<Fault> {
     let cycles = transaction_cycles(clean);
     let draw = |index| {

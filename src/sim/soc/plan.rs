@@ -1,8 +1,9 @@
 //! Draws the faults of a campaign.
 //!
-//! One pass over the clean run counts the chances for a fault. Each run draws one of them, and a second pass
-//! finds where it lies. For memory only the flips that will be read count as chances: that is the paper's first
-//! step, done for all flips at once, so the share that propagates is exact.
+//! One pass over the clean run counts the chances for a fault. Each run draws one of them, and a
+//! second pass finds where it lies. For memory only the flips that will be read count as chances:
+//! that is the paper's first step, done for all flips at once, so the share that propagates is
+//! exact.
 
 use std::ops::Range;
 
@@ -144,7 +145,8 @@ fn locate<C: Core>(
         counter.see(step, cycle, |count, byte| {
             passed += count;
             while let Some(run) = waiting.next_if(|&run| drawn[run] < passed) {
-                // A flip in memory does nothing until it is read, so it may as well happen just then.
+                // A flip in memory does nothing until it is read, so it may as well happen just
+                // then.
                 faults[run].cycle = cycle;
                 if let Site::Memory { offset, .. } = &mut faults[run].site {
                     *offset = byte as u32;
@@ -191,8 +193,8 @@ impl<'a, C: Core> SiteCounter<'a, C> {
         Self { clean, scope, window, instants: 0, last_use: FxHashMap::default() }
     }
 
-    /// Calls `found(count, offset)` for the chances that `step` adds. For memory these are the moments at which a
-    /// flip of the byte at `offset` would be first read by this step.
+    /// Calls `found(count, offset)` for the chances that `step` adds. For memory these are the
+    /// moments at which a flip of the byte at `offset` would be first read by this step.
     #[inline]
     fn see(&mut self, step: &Retired, cycle: u64, mut found: impl FnMut(u64, usize)) {
         let open = (step.transaction.is_some() || self.scope.target == Target::Registers)

@@ -1,4 +1,5 @@
-//! The access profile: when the clean run next uses a byte or register, to the interval between checkpoints.
+//! The access profile: when the clean run next uses a byte or register, to the interval between
+//! checkpoints.
 
 use std::ops::Range;
 

@@ -49,7 +49,8 @@ pub(crate) enum LoadError {
     #[error("{memory} B of `memory` from {base:#x} pass the end of the 32-bit address space")]
     PastAddressSpace { base: u64, memory: u64 },
     #[error(
-        "{memory} B of `memory` from {base:#x} run into its read-only segment at {rom:#x}; lower `memory`, or link the data above the code"
+        "{memory} B of `memory` from {base:#x} run into its read-only segment at {rom:#x}; lower \
+         `memory`, or link the data above the code"
     )]
     RamOverlapsRom { base: u64, memory: u64, rom: u32 },
 }
@@ -69,8 +70,8 @@ impl Segment {
     }
 }
 
-/// An executable as the machine sees it at reset: its read-only segments are ROM, and the others lie
-/// in one RAM.
+/// An executable as the machine sees it at reset: its read-only segments are ROM, and the others
+/// lie in one RAM.
 pub(crate) struct Program {
     pub(crate) entry: u32,
     pub(crate) rom: Vec<Segment>,
@@ -78,7 +79,8 @@ pub(crate) struct Program {
     pub(crate) data: Vec<Segment>,
     pub(crate) ram_base: u32,
     pub(crate) ram_size: u32,
-    /// The code at the start of RAM, where a bare linker script puts it. Only speed depends on knowing it.
+    /// The code at the start of RAM, where a bare linker script puts it. Only speed depends on
+    /// knowing it.
     pub(crate) ram_code: Vec<u8>,
     pub(crate) symbols: Vec<(String, Range<u64>)>,
 }

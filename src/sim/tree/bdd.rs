@@ -6,8 +6,8 @@ use super::gates::Edge;
 use super::store::{Node, NodeStore, TooLarge};
 
 impl NodeStore {
-    /// The node "if the variable at `level` then `high`, else `low`", reduced. The high edge is never
-    /// stored negated, which keeps each function's form unique.
+    /// The node "if the variable at `level` then `high`, else `low`", reduced. The high edge is
+    /// never stored negated, which keeps each function's form unique.
     pub(super) fn make_node(&mut self, level: u32, high: Edge, low: Edge) -> Edge {
         if high == low {
             return high;

@@ -53,7 +53,8 @@ impl Diagram {
 
     /// Copies the nodes below `root`, and leaves those of intermediate results behind.
     fn add_module(&mut self, store: &NodeStore, root: Edge) {
-        // Mark and copy. `moved` first marks the nodes that are needed, and then holds their new edges.
+        // Mark and copy. `moved` first marks the nodes that are needed, and then holds their new
+        // edges.
         let mut moved = vec![Edge::TRUE; root.index() + 1];
         let needed = Edge::FALSE;
         moved[root.index()] = needed;
@@ -83,7 +84,8 @@ impl Diagram {
 /// Builds a module under each order in turns until one finishes, and pays from `steps`.
 ///
 /// A bad order can be a thousand times slower than a good one. The attempt that has come
-/// furthest gets most of the time, so that a large tree costs little more than under its best order.
+/// furthest gets most of the time, so that a large tree costs little more than under its best
+/// order.
 fn race(
     metrics: &TreeMetrics,
     root: usize,

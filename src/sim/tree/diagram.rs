@@ -38,8 +38,8 @@ pub(crate) struct Evaluation<'a> {
 }
 
 impl Diagram {
-    /// Works out each node's probability from those of its branches (Shannon's decomposition). `events`
-    /// are independent, and in the order in which they were added to the tree.
+    /// Works out each node's probability from those of its branches (Shannon's decomposition).
+    /// `events` are independent, and in the order in which they were added to the tree.
     pub(crate) fn evaluate<'a>(&'a self, events: &'a [Chance]) -> Evaluation<'a> {
         let mut nodes = Vec::with_capacity(self.nodes.len());
         nodes.push(Chance { yes: 1.0, no: 0.0 });

@@ -2,8 +2,8 @@
 
 use std::ops::Not;
 
-/// A reference to a gate or a diagram node, possibly negated. The lowest bit is the negation, and the
-/// others are the index.
+/// A reference to a gate or a diagram node, possibly negated. The lowest bit is the negation, and
+/// the others are the index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Edge(pub(super) u32);
 
@@ -163,7 +163,8 @@ impl Tree {
     /// Dutuit and Rauzy, "A Linear-Time Algorithm to Find Modules of Fault Trees".
     pub(super) fn modules(&self, top: Edge) -> Vec<bool> {
         let size = self.gates.len();
-        // When a depth-first walk first enters each gate, when it leaves it, and when it last meets it.
+        // When a depth-first walk first enters each gate, when it leaves it, and when it last meets
+        // it.
         let mut entered = vec![0; size];
         let mut left = vec![0; size];
         let mut last = vec![0; size];

@@ -1,4 +1,5 @@
-//! The nodes of a decision diagram, with the two hash tables of a BDD package and a budget of steps.
+//! The nodes of a decision diagram, with the two hash tables of a BDD package and a budget of
+//! steps.
 //!
 //! The unique table holds each node once, so equal functions have equal edges. The computed table
 //! caches the results of operations.
@@ -59,8 +60,8 @@ pub(super) struct NodeStore {
     /// The unique table: indices into `nodes`, by open addressing with linear probing. A free slot
     /// holds 0.
     unique: Vec<u32>,
-    /// The computed table of one binary operation, as [a, b, result]. It is direct-mapped, so a newer
-    /// entry evicts an older one.
+    /// The computed table of one binary operation, as [a, b, result]. It is direct-mapped, so a
+    /// newer entry evicts an older one.
     computed: Vec<[Edge; 3]>,
     pub(super) steps: usize,
     pub(super) max_steps: usize,
@@ -97,8 +98,8 @@ impl NodeStore {
         Edge::to(self.nodes.len() - 1)
     }
 
-    /// Looks an operation up in the computed table. The operands must not both be `Edge::TRUE`, which
-    /// marks a free entry.
+    /// Looks an operation up in the computed table. The operands must not both be `Edge::TRUE`,
+    /// which marks a free entry.
     pub(super) fn lookup_computed(&self, a: Edge, b: Edge) -> Option<Edge> {
         let entry = self.computed[mix(a, b) & (self.computed.len() - 1)];
         (entry[0] == a && entry[1] == b).then_some(entry[2])

@@ -17,7 +17,7 @@ fn assert_close(found: f64, expected: f64) {
     assert!((found - expected).abs() <= 1e-9 * expected.abs(), "{found:e} is not {expected:e}");
 }
 
-/// A random tree, and its truth store over the states of its events, worked out on the side.
+/// A random tree, and its truth table over the states of its events, worked out on the side.
 fn random_tree(random: &mut ChaCha8Rng, count: usize, negation: bool) -> (Tree, Edge, Vec<bool>) {
     let mut tree = Tree::new();
     let states = 0..1_usize << count;

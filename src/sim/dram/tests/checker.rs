@@ -1,5 +1,5 @@
-//! Replays issued commands against a table of timing rules. It shares no code and no number with the
-//! controller or the device files.
+//! Replays issued commands against a table of timing rules. It shares no code and no number with
+//! the controller or the device files.
 
 use super::super::command::Command;
 
@@ -25,7 +25,8 @@ enum Scope {
 use CommandKind::{Act, Pre, PreAll, Rd, RefAll, RefBank, Wr};
 use Scope::{Any, Bank, Group};
 
-/// A name, the first and the second command, the scope, and the least distance in LPDDR5 and LPDDR4.
+/// A name, the first and the second command, the scope, and the least distance in LPDDR5 and
+/// LPDDR4.
 type Rule = (&'static str, &'static [CommandKind], &'static [CommandKind], Scope, [u64; 2]);
 
 const OPENS: &[CommandKind] = &[Act, RefBank, RefAll];

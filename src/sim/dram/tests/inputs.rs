@@ -37,7 +37,8 @@ fn a_trace_gives_what_the_same_generated_traffic_gives() {
 
 #[test]
 fn a_long_request_completes_with_its_last_access() {
-    // 100 B from the middle of an access touch four, in four bank groups, and RRD keeps their activates apart.
+    // 100 B from the middle of an access touch four, in four bank groups, and RRD keeps their
+    // activates apart.
     let report = replayed(&lpddr5(), "a.stl", "0: (100) read 0x10").unwrap();
     assert_eq!(report.requests, 1);
     assert_within(report.latency, (35.0 + 3.0 * 4.0) * CYCLE, 1e-12);
@@ -78,7 +79,8 @@ fn a_trace_that_does_not_fit_is_refused_with_its_line() {
     }
     assert_eq!(
         replayed(&ecc, "a", "LD 0x70000000").unwrap_err().to_string(),
-        "a, line 1: address 0x70000000 is outside the device, whose last address with in-line ECC is 0x6fffffff"
+        "a, line 1: address 0x70000000 is outside the device, whose last address with in-line \
+         ECC is 0x6fffffff"
     );
 }
 

@@ -1,6 +1,7 @@
-//! Tries every design of a tiny problem, straight from the definition and with no bound but the cost.
+//! Tries every design of a tiny problem, straight from the definition and with no bound but the
+//! cost.
 
-use super::super::{Problem, Run, Strategy, Time};
+use super::super::{Execution, Problem, Strategy, Time};
 
 /// Every way to pick one number below each of `limits`.
 fn picks(limits: &[usize]) -> Vec<Vec<usize>> {
@@ -51,7 +52,7 @@ pub(super) fn cheapest(problem: &Problem, strategy: Strategy, most: usize) -> Op
     best
 }
 
-fn has_design(problem: &Problem, mapping: &[usize], runs: &[Run], most: usize) -> bool {
+fn has_design(problem: &Problem, mapping: &[usize], runs: &[Execution], most: usize) -> bool {
     let nodes = problem.nodes.len();
     let survival = |node| {
         let own = mapping.iter().zip(runs).filter(|&(&home, _)| home == node);
@@ -94,7 +95,7 @@ struct State {
 struct Orders<'a> {
     problem: &'a Problem,
     mapping: &'a [usize],
-    runs: &'a [Run],
+    runs: &'a [Execution],
     counts: &'a [usize],
 }
 

@@ -55,10 +55,10 @@ fn random_problem(seed: u64, processes: RangeInclusive<usize>) -> Problem {
         for level in 0..random.random_range(1..=3) {
             let run = |&time: &Time| {
                 let wcet = time + time * Time::from(random.random_range(0..=2) + level) / 6;
-                let run = Run { wcet, failure: rate * (wcet + 1) as f64 / 30f64.powi(level) };
+                let run = Execution { wcet, failure: rate * (wcet + 1) as f64 / 30f64.powi(level) };
                 (!is_awkward || random.random_bool(0.85)).then_some(run)
             };
-            levels.push(Level {
+            levels.push(HardeningLevel {
                 cost: f64::from(price * (level + 1)),
                 runs: times.iter().map(run).collect(),
             });
@@ -66,7 +66,12 @@ fn random_problem(seed: u64, processes: RangeInclusive<usize>) -> Problem {
         nodes.push(levels);
     }
     let allowed_failure = 10f64.powf(random.random_range(-5.5..-4.0));
-    Problem { processes, graph: Graph::new(count, messages).unwrap(), nodes, allowed_failure }
+    Problem {
+        processes,
+        graph: PrecedenceGraph::new(count, messages).unwrap(),
+        nodes,
+        allowed_failure,
+    }
 }
 
 fn cost(problem: &Problem, strategy: Strategy, effort: Effort) -> Option<f64> {
@@ -107,7 +112,8 @@ fn the_optimum_is_that_of_a_brute_force() {
     assert!(feasible > 100 && infeasible > 30, "{feasible} feasible and {infeasible} infeasible");
 }
 
-/// At the shortest deadline that can be met few orders are left, so a bound that cuts too much shows.
+/// At the shortest deadline that can be met few orders are left, so a bound that cuts too much
+/// shows.
 #[test]
 fn the_shortest_deadline_is_that_of_a_brute_force() {
     let mut compared = 0;
@@ -193,11 +199,11 @@ fn a_search_that_runs_out_of_steps_claims_no_proof() {
 #[test]
 fn a_large_application_gets_to_enough_nodes_before_its_steps_run_out() {
     let count = 600;
-    let runs = vec![Some(Run { wcet: 10, failure: 0.0 }); count];
+    let runs = vec![Some(Execution { wcet: 10, failure: 0.0 }); count];
     let problem = Problem {
         processes: vec![Process { recovery: 0, release: 0, deadline: 100 }; count],
-        graph: Graph::new(count, Vec::new()).unwrap(),
-        nodes: vec![vec![Level { cost: 1.0, runs }]; 60],
+        graph: PrecedenceGraph::new(count, Vec::new()).unwrap(),
+        nodes: vec![vec![HardeningLevel { cost: 1.0, runs }]; 60],
         allowed_failure: 1e-9,
     };
     let found = heuristic::search(&Catalogue::new(&problem, Strategy::Opt), 1, 1_000_000);

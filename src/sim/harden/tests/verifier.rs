@@ -1,21 +1,22 @@
 //! The verifier must refuse each kind of broken design.
 
-use super::super::problem::{Station, Version};
+use super::super::problem::{NodeInUse, Version};
 use super::super::verify::verify;
 use super::*;
 
-/// Processes 0 and 1 on one node each send to one of 2 and 3 on another. Both nodes tolerate one fault.
+/// Processes 0 and 1 on one node each send to one of 2 and 3 on another. Both nodes tolerate one
+/// fault.
 fn example() -> (Problem, Design) {
-    let runs = [10, 4, 6, 2].map(|wcet| Some(Run { wcet, failure: 1e-3 })).to_vec();
+    let runs = [10, 4, 6, 2].map(|wcet| Some(Execution { wcet, failure: 1e-3 })).to_vec();
     let messages =
         [(0, 2, 5), (1, 3, 5), (0, 1, 1)].map(|(from, to, time)| Message { from, to, time });
     let problem = Problem {
         processes: vec![Process { recovery: 1, release: 0, deadline: 41 }; 4],
-        graph: Graph::new(4, messages.to_vec()).unwrap(),
-        nodes: vec![vec![Level { cost: 1.0, runs }]; 2],
+        graph: PrecedenceGraph::new(4, messages.to_vec()).unwrap(),
+        nodes: vec![vec![HardeningLevel { cost: 1.0, runs }]; 2],
         allowed_failure: 1e-5,
     };
-    let station = |node| Station {
+    let station = |node| NodeInUse {
         version: Version { node, level: 0 },
         reexecutions: 1,
         processes: vec![2 * node, 2 * node + 1],
@@ -61,11 +62,12 @@ fn each_flaw_is_found() {
     }
 }
 
-/// The latest end of each of `processes`, by playing each pattern of up to `faults` faults on its own.
+/// The latest end of each of `processes`, by playing each pattern of up to `faults` faults on its
+/// own.
 fn play(
     problem: &Problem,
     design: &Design,
-    level: &Level,
+    level: &HardeningLevel,
     processes: &[usize],
     clock: Time,
     faults: Time,

@@ -1,6 +1,6 @@
 //! Fetches an instruction, and decodes the 32-bit ones of RV32IM.
 
-use super::super::cpu::Trap;
+use super::super::trap::Trap;
 use super::compressed;
 use super::op::Mnemonic::{self, *};
 use super::op::{Op, bits, gather, sign_extend};

@@ -1,7 +1,8 @@
 //! What each instruction does.
 
 use super::super::bus::Port;
-use super::super::cpu::{Event, Trap};
+use super::super::cpu::Event;
+use super::super::trap::Trap;
 use super::op::{Mnemonic, Op};
 
 pub(super) const A0: usize = 10;
@@ -28,8 +29,8 @@ pub(super) enum NextPc {
     Call,
 }
 
-/// Runs one instruction on the registers `x`. `mnemonic` is that of `op`, and is passed apart so that
-/// it can be a constant: then only its own arm is compiled in.
+/// Runs one instruction on the registers `x`. `mnemonic` is that of `op`, and is passed apart so
+/// that it can be a constant: then only its own arm is compiled in.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn execute(
     mnemonic: Mnemonic,

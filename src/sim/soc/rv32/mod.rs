@@ -1,4 +1,5 @@
-//! An RV32IMC core. Code is decoded once, and at each fetch only where RAM no longer holds what was loaded.
+//! An RV32IMC core. Code is decoded once, and at each fetch only where RAM no longer holds what was
+//! loaded.
 
 mod compressed;
 mod decode;
@@ -15,7 +16,8 @@ use super::bus::{Bus, Glitch, Probe};
 use super::cpu::{Core, Cpu, Event, Retired};
 use super::program::Program;
 
-/// The program's code, decoded: that of each executable segment of ROM, and that at the start of RAM.
+/// The program's code, decoded: that of each executable segment of ROM, and that at the start of
+/// RAM.
 pub(crate) struct Rv32 {
     rom: Vec<DecodedCode>,
     ram: DecodedCode,

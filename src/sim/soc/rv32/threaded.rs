@@ -1,11 +1,12 @@
-//! Direct-threaded code: a segment is decoded once, and each instruction's handler calls that of the
-//! next. One such run of handlers is a chain.
+//! Direct-threaded code: a segment is decoded once, and each instruction's handler calls that of
+//! the next. One such run of handlers is a chain.
 //!
 //! An optimised build turns the calls into jumps. Without that they nest, so a chain is cut after
 //! `MAX_CHAIN` cycles. What a handler cannot do is left to the slow path, `Rv32::step`.
 
 use super::super::bus::{Bus, FastPort};
-use super::super::cpu::{Cpu, Trap};
+use super::super::cpu::Cpu;
+use super::super::trap::Trap;
 use super::decode::fetch;
 use super::execute::{NextPc, execute};
 use super::op::{Mnemonic, Op};
@@ -26,8 +27,8 @@ pub(super) enum ExitReason {
     SlowPath,
 }
 
-/// Where a chain ended (bits 0 to 31), whether the slow path is needed (bit 32), and how many of its
-/// cycles are left. It is one number, since a call that returns a pair does not become a jump.
+/// Where a chain ended (bits 0 to 31), whether the slow path is needed (bit 32), and how many of
+/// its cycles are left. It is one number, since a call that returns a pair does not become a jump.
 struct ChainExit(u64);
 
 impl ChainExit {

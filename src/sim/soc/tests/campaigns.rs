@@ -52,7 +52,8 @@ fn fast_and_plain_agree_on_all_workloads() {
         .for_each(|name| compare_on_workload(name, if name == "jpeg" { 100 } else { 600 }));
 }
 
-/// Moves data about in three pages, at any alignment, with loops, long idle stretches and output on the way.
+/// Moves data about in three pages, at any alignment, with loops, long idle stretches and output on
+/// the way.
 fn shuffler(seed: u64) -> Program {
     let mut random = stream(seed, 0);
     let mut code = vec![DATA];
@@ -118,7 +119,8 @@ fn propagation_is_the_share_of_all_flips_that_are_read() {
     let program = overwriter();
     let clean = clean(&program);
     let plan = Plan::draw(&clean, &scope("memory"), 4000, 0).unwrap();
-    // Of the four moments, a flip is read from 3 in word 0, 2 in byte 4, 4 in bytes 5 to 7, and 3 in word 2.
+    // Of the four moments, a flip is read from 3 in word 0, 2 in byte 4, 4 in bytes 5 to 7, and 3
+    // in word 2.
     let moments = [3, 3, 3, 3, 2, 4, 4, 4, 3, 3, 3, 3];
     assert_eq!(plan.propagation, Some(38.0 / (4.0 * 64.0)));
     assert_eq!((plan.reads, plan.writes), (1, 3));

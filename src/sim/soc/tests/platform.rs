@@ -6,12 +6,12 @@ use rand::RngExt;
 use sha2::{Digest, Sha256};
 
 use super::super::bus::Glitch;
-use super::super::cpu::Trap;
 use super::super::error::{CampaignError, CodeAddress};
 use super::super::fault::FaultEffect::{self, *};
 use super::super::fault::{Fault, Site};
 use super::super::plan::{Plan, Scope, Target};
 use super::super::program::LoadError;
+use super::super::trap::Trap;
 use super::super::{campaign, plain};
 use super::assembler::*;
 use super::*;
@@ -141,7 +141,8 @@ fn a_file_that_cannot_run_is_refused_with_the_cause() {
 fn no_damage_to_a_file_panics() {
     let good = elf(&[&[DATA, load(2, T0, S0, 0)], &print(0, 4), &EXIT], &[7]);
     let mut ran = 0;
-    // The top bytes of the code's size in memory are left out: they only make for megabytes of zeros.
+    // The top bytes of the code's size in memory are left out: they only make for megabytes of
+    // zeros.
     for at in (0..good.len()).filter(|at| !(74..76).contains(at)) {
         for value in [0, 1, 0x80, 0xff] {
             let file = [&good[..at], &[value], &good[at + 1..]].concat();
@@ -229,7 +230,8 @@ fn the_exit_code_and_the_descriptor_are_output() {
 
 #[test]
 fn a_program_may_rewrite_its_code() {
-    // The first store dirties the page, so that the second could take the shortcut. It replaces the first `addi`.
+    // The first store dirties the page, so that the second could take the shortcut. It replaces the
+    // first `addi`.
     let rewrite = [lui(S0, 1), load(2, T0, S0, 28), store(2, T0, S0, 32), store(2, T0, S0, 16)];
     let code = [&rewrite[..], &[addi(A0, 0, 1)], &EXIT, &[addi(A0, 0, 2)]].concat();
     assert_eq!(clean(&Program::load(&elf_of(&[(0x1000, 7, &code)]), 64).unwrap()).exit_code, 2);

@@ -1,4 +1,5 @@
-//! The core against `qemu-riscv32`. These need that and a cross compiler; `.ci/checks/soc.sh` runs them.
+//! The core against `qemu-riscv32`. These need that and a cross compiler; `.ci/checks/soc.sh` runs
+//! them.
 
 use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
@@ -7,8 +8,9 @@ use std::process::Command;
 use rand::RngExt;
 
 use super::super::clean::Output;
-use super::super::cpu::{Core, Trap};
+use super::super::cpu::Core;
 use super::super::machine::{End, Machine};
+use super::super::trap::Trap;
 use super::*;
 use crate::math::random::{Generator, stream};
 
@@ -80,7 +82,8 @@ fn random_sequences_agree() {
     assert!((30..270).contains(&illegal), "{illegal} programs ended on an illegal instruction");
 }
 
-/// Writes random assembly. Each result goes to a log at `x31`; the assembler compresses what it can.
+/// Writes random assembly. Each result goes to a log at `x31`; the assembler compresses what it
+/// can.
 struct Writer(Generator);
 
 impl Writer {
@@ -105,7 +108,10 @@ impl Writer {
         let rs1 = if self.0.random() { rd } else { self.register() };
         let text = match self.0.random_range(0..14) {
             0..4 => {
-                let name = self.one_of("add sub sll slt sltu xor srl sra or and mul mulh mulhsu mulhu div divu rem remu");
+                let name = self.one_of(
+                    "add sub sll slt sltu xor srl sra or and mul mulh mulhsu mulhu div divu rem \
+                     remu",
+                );
                 format!("{name} x{rd}, x{rs1}, x{rs2}")
             }
             4 => format!(
@@ -174,7 +180,8 @@ impl Writer {
         }
     }
 
-    /// Bits from the parts of the encoding that compute: the two must agree on whether they are an instruction.
+    /// Bits from the parts of the encoding that compute: the two must agree on whether they are an
+    /// instruction.
     fn doubtful(&mut self) -> String {
         let bits: u32 = self.0.random();
         match self.0.random_range(0..5) {
