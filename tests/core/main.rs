@@ -13,6 +13,7 @@ mod flows;
 mod fuzz;
 mod git;
 mod goals;
+mod imports;
 mod language;
 mod layers;
 mod limits;
