@@ -5,7 +5,7 @@ use include_dir::{Dir, File, include_dir};
 use super::output::{self, CliError, CliResult};
 use crate::render::table::Table;
 use crate::source::{closest, normalize};
-use crate::syntax::scan::{self, Piece};
+use crate::syntax::scan::{self, Token};
 
 static EXAMPLES: Dir = include_dir!("$CARGO_MANIFEST_DIR/examples");
 
@@ -39,7 +39,7 @@ fn needed(model: &'static File<'static>) -> Vec<&'static File<'static>> {
             .contents_utf8()
             .filter(|_| file.path().extension().is_some_and(|extension| extension == "sncv"))
             .unwrap_or("");
-        for (_, string) in scan::pieces(text).filter(|(piece, _)| *piece == Piece::String) {
+        for (_, string) in scan::tokenize(text).filter(|(token, _)| *token == Token::String) {
             let path = file
                 .path()
                 .parent()

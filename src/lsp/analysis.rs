@@ -15,7 +15,7 @@ use crate::eval::{Environment, Run, Simulations, user_cache};
 use crate::model::index::Detail;
 use crate::model::{Program, Request};
 use crate::source::{Disk, FileId, Loader, Location, SourceFile, normalize};
-use crate::syntax::Memory;
+use crate::syntax::ParseCache;
 use crate::value::{Gap, Value};
 
 /// Tells one state of a file from another.
@@ -108,11 +108,11 @@ impl Analysis {
         root: Buffer,
         overlay: Overlay,
         detail: Detail,
-        memory: Option<Arc<Memory>>,
+        parse_cache: Option<Arc<ParseCache>>,
     ) -> Self {
         let files = Arc::new(Files { overlay, read: Mutex::default() });
         let source = source_file(&root.uri, root.source.text.clone());
-        let request = Request { detail, memory, ..Request::default() };
+        let request = Request { detail, parse_cache, ..Request::default() };
         let mut run = Run::new(source, &request, &environment(files.clone()));
         withhold_unsound(&mut run);
         let file = |source: &SourceFile| {

@@ -13,7 +13,7 @@ use crate::model::index::{Detail, Symbol};
 use crate::model::program::DefKind;
 use crate::source::search::is_model;
 use crate::source::{DiagnosticCode, Span, std_modules};
-use crate::syntax::scan::Piece;
+use crate::syntax::scan::Token;
 use crate::units::{COMMON_UNITS, Unit};
 use crate::value::{Layer, Type};
 
@@ -54,20 +54,20 @@ pub(super) fn complete(
     Ok(serde_json::json!({"isIncomplete": is_incomplete, "items": items}))
 }
 
-fn is_number(piece: &str) -> bool {
-    piece.starts_with(|c: char| c.is_ascii_digit())
+fn is_number(token: &str) -> bool {
+    token.starts_with(|c: char| c.is_ascii_digit())
 }
 
 impl Completer<'_> {
     fn gather(&mut self) {
         let cursor = &self.cursor;
         let count = cursor.before.len();
-        let first = cursor.piece(0);
+        let first = cursor.token(0);
         let last = cursor.back(1);
         let word = cursor.word.of(cursor.text);
         match cursor.within {
-            Some(Piece::String) if first == "use" && count == 1 => return self.files(),
-            Some(Piece::String | Piece::Comment) => return,
+            Some(Token::String) if first == "use" && count == 1 => return self.files(),
+            Some(Token::String | Token::Comment) => return,
             _ => {}
         }
         match (first, count) {
@@ -90,7 +90,7 @@ impl Completer<'_> {
             ),
             ("use", 1) => self.words(Kind::Module, std_modules().map(|name| format!("std.{name}"))),
             ("use", 3) if last == "." => self.words(Kind::Module, std_modules()),
-            ("@" | "use", _) if cursor.piece(1) != "=" => {}
+            ("@" | "use", _) if cursor.token(1) != "=" => {}
             _ if is_number(last) => self.units(""),
             _ if self.is_in_head() => match last {
                 "<" => self.words(Kind::TypeParameter, Layer::WRITTEN.map(Layer::name)),
@@ -112,19 +112,19 @@ impl Completer<'_> {
     fn is_in_head(&self) -> bool {
         let cursor = &self.cursor;
         let ports =
-            cursor.brackets.first().filter(|bracket| bracket.opener == 2 && cursor.piece(2) == "(");
+            cursor.brackets.first().filter(|bracket| bracket.opener == 2 && cursor.token(2) == "(");
         let ports_end = || {
             (0..cursor.before.len()).find(|&at| {
-                cursor.piece(at) == ")" && matches!(cursor.piece(at + 1), "=" | "-" | "")
+                cursor.token(at) == ")" && matches!(cursor.token(at + 1), "=" | "-" | "")
             })
         };
-        let from = match (cursor.piece(0), ports) {
+        let from = match (cursor.token(0), ports) {
             ("fn" | "component", Some(ports)) => ports.items.last().copied(),
             ("fn", None) => ports_end(),
             _ => None,
         };
-        matches!(cursor.piece(0), "param" | "fn" | "component" | "out")
-            && !(from.unwrap_or(0)..cursor.before.len()).any(|at| cursor.piece(at) == "=")
+        matches!(cursor.token(0), "param" | "fn" | "component" | "out")
+            && !(from.unwrap_or(0)..cursor.before.len()).any(|at| cursor.token(at) == "=")
     }
 
     fn value(&mut self) {
@@ -141,7 +141,7 @@ impl Completer<'_> {
             let earlier = &bracket.items[..bracket.items.len() - 1];
             let positional = earlier
                 .iter()
-                .filter(|&&item| cursor.key(item).is_none() && cursor.piece(item) != ".")
+                .filter(|&&item| cursor.key(item).is_none() && cursor.token(item) != ".")
                 .count();
             let given = cursor.keys();
             let named = callable.entry.inputs.len() - usize::from(callable.takes_shares);
@@ -162,10 +162,10 @@ impl Completer<'_> {
                 return;
             }
         }
-        // In `13/cm^2/h` nothing stands between the pieces.
+        // In `13/cm^2/h` nothing stands between the tokens.
         let is_tight =
-            cursor.before.iter().rev().take(2).try_fold(cursor.word.start, |next, piece| {
-                (piece.end == next).then_some(piece.start)
+            cursor.before.iter().rev().take(2).try_fold(cursor.word.start, |next, token| {
+                (token.end == next).then_some(token.start)
             });
         let divides_unit = cursor.back(1) == "/"
             && is_tight.is_some()

@@ -1,7 +1,7 @@
-//! What is being typed at a place. It is told from rough pieces, as half a statement has no tree.
+//! What is being typed at a place. It is told from rough tokens, as half a statement has no tree.
 
 use crate::source::{SourceFile, Span};
-use crate::syntax::scan::{self, Piece};
+use crate::syntax::scan::{self, Token};
 
 pub(super) const OPENING_WORDS: [&str; 6] = ["param", "fn", "component", "out", "use", "assert"];
 
@@ -15,21 +15,21 @@ pub(super) enum Step {
 
 /// A bracket that is open at the cursor.
 pub(super) struct Bracket {
-    /// The position of the opening bracket among the pieces.
+    /// The position of the opening bracket among the tokens.
     pub opener: usize,
-    /// The position of the first piece of each item in it so far. The cursor is in the last.
+    /// The position of the first token of each item in it so far. The cursor is in the last.
     pub items: Vec<usize>,
 }
 
 pub(super) struct Cursor<'a> {
     pub text: &'a str,
-    /// The pieces of the statement before `word`.
+    /// The tokens of the statement before `word`.
     pub before: Vec<Span>,
     /// The word, string or comment that the cursor is in, up to the cursor. It may be empty.
     pub word: Span,
-    pub within: Option<Piece>,
+    pub within: Option<Token>,
     pub brackets: Vec<Bracket>,
-    /// The pieces of the statement after the cursor.
+    /// The tokens of the statement after the cursor.
     after: Vec<Span>,
 }
 
@@ -41,25 +41,25 @@ impl<'a> Cursor<'a> {
         let first = source.line((0..=line).rfind(starts).unwrap_or(0)).start;
         let lines = source.line_starts().len();
         let end = source.line((line + 1..lines).find(starts).unwrap_or(lines)).start;
-        let pieces = |start: u32, end: u32| {
-            let found = scan::pieces(Span { start, end }.of(text));
-            found.map(move |(piece, span)| {
-                (piece, Span { start: start + span.start, end: start + span.end })
+        let tokens = |start: u32, end: u32| {
+            let found = scan::tokenize(Span { start, end }.of(text));
+            found.map(move |(token, span)| {
+                (token, Span { start: start + span.start, end: start + span.end })
             })
         };
-        let code = |(piece, span): (Piece, Span)| (piece != Piece::Comment).then_some(span);
-        let after = pieces(offset, end).filter_map(code).collect();
+        let code = |(token, span): (Token, Span)| (token != Token::Comment).then_some(span);
+        let after = tokens(offset, end).filter_map(code).collect();
         let word = Span { start: offset, end: offset };
         let mut cursor =
             Self { text, before: Vec::new(), word, within: None, brackets: Vec::new(), after };
-        for (piece, span) in pieces(first, offset) {
+        for (token, span) in tokens(first, offset) {
             cursor.leave_line(span.start);
             let is_closed =
-                piece == Piece::String && span.end > span.start + 1 && span.of(text).ends_with('"');
-            if span.end == offset && piece != Piece::Sign && !is_closed {
+                token == Token::String && span.end > span.start + 1 && span.of(text).ends_with('"');
+            if span.end == offset && token != Token::Sign && !is_closed {
                 cursor.word = span;
-                cursor.within = Some(piece);
-            } else if piece != Piece::Comment {
+                cursor.within = Some(token);
+            } else if token != Token::Comment {
                 cursor.push(span);
             }
         }
@@ -81,7 +81,7 @@ impl<'a> Cursor<'a> {
         let next = self.before.len();
         match span.of(self.text) {
             "{" if self.brackets.is_empty()
-                && self.piece(0) == "component"
+                && self.token(0) == "component"
                 && self.back(2) == ")" =>
             {
                 self.before.clear()
@@ -95,7 +95,7 @@ impl<'a> Cursor<'a> {
             ")" | "]" | "}" => {
                 // A component's body ends here, or an `@allow` does.
                 let closed = self.brackets.pop();
-                if closed.is_none() || self.piece(0) == "@" {
+                if closed.is_none() || self.token(0) == "@" {
                     self.before.clear();
                 }
             }
@@ -104,31 +104,31 @@ impl<'a> Cursor<'a> {
     }
 
     /// Empty if there is none.
-    pub fn piece(&self, position: usize) -> &'a str {
+    pub fn token(&self, position: usize) -> &'a str {
         self.before.get(position).map_or("", |span| span.of(self.text))
     }
 
     /// Counted from 1, backwards from the word.
     pub fn back(&self, count: usize) -> &'a str {
-        self.piece(self.before.len().wrapping_sub(count))
+        self.token(self.before.len().wrapping_sub(count))
     }
 
-    /// Whether a single dot stands just before that piece.
+    /// Whether a single dot stands just before that token.
     pub fn follows_dot(&self, position: usize) -> bool {
-        self.piece(position.wrapping_sub(1)) == "." && self.piece(position.wrapping_sub(2)) != "."
+        self.token(position.wrapping_sub(1)) == "." && self.token(position.wrapping_sub(2)) != "."
     }
 
-    /// The key of the item that starts at that piece.
+    /// The key of the item that starts at that token.
     pub fn key(&self, item: usize) -> Option<&'a str> {
-        (self.piece(item + 1) == ":").then(|| self.piece(item))
+        (self.token(item + 1) == ":").then(|| self.token(item))
     }
 
-    /// The path that ends just before that piece.
+    /// The path that ends just before that token.
     pub fn path(&self, mut end: usize) -> Option<Vec<Step>> {
         let mut steps = Vec::new();
         loop {
             end = end.checked_sub(1)?;
-            match self.piece(end) {
+            match self.token(end) {
                 closer @ (")" | "]") => {
                     let close = end;
                     end = self.opener_of(close)?;
@@ -153,7 +153,7 @@ impl<'a> Cursor<'a> {
     fn opener_of(&self, close: usize) -> Option<usize> {
         let mut depth = 0;
         for position in (0..=close).rev() {
-            depth += nesting(self.piece(position));
+            depth += nesting(self.token(position));
             if depth == 0 {
                 return Some(position);
             }
@@ -171,13 +171,13 @@ impl<'a> Cursor<'a> {
     /// The innermost call around the cursor, with the path of what it calls.
     pub fn call(&self) -> Option<(&Bracket, Vec<Step>)> {
         let declares = |bracket: &Bracket| {
-            bracket.opener == 2 && matches!(self.piece(0), "fn" | "component" | "@")
+            bracket.opener == 2 && matches!(self.token(0), "fn" | "component" | "@")
         };
         let parentheses = self
             .brackets
             .iter()
             .rev()
-            .filter(|bracket| self.piece(bracket.opener) == "(" && !declares(bracket));
+            .filter(|bracket| self.token(bracket.opener) == "(" && !declares(bracket));
         parentheses.filter_map(|bracket| Some((bracket, self.path(bracket.opener)?))).next()
     }
 
@@ -219,19 +219,19 @@ impl<'a> Cursor<'a> {
     }
 }
 
-fn is_word(piece: &str) -> bool {
-    crate::syntax::is_name(piece)
+fn is_word(token: &str) -> bool {
+    crate::syntax::is_name(token)
 }
 
-fn nesting(piece: &str) -> i32 {
-    i32::from(matches!(piece, "(" | "[" | "{")) - i32::from(matches!(piece, ")" | "]" | "}"))
+fn nesting(token: &str) -> i32 {
+    i32::from(matches!(token, "(" | "[" | "{")) - i32::from(matches!(token, ")" | "]" | "}"))
 }
 
 /// As the grammar tells it, so that an unclosed bracket above does not count.
 fn starts_statement(line: &str) -> bool {
-    let mut pieces = scan::pieces(line).map(|(_, span)| span.of(line));
-    let first = pieces.next().unwrap_or("");
-    let second = pieces.next().unwrap_or("");
+    let mut tokens = scan::tokenize(line).map(|(_, span)| span.of(line));
+    let first = tokens.next().unwrap_or("");
+    let second = tokens.next().unwrap_or("");
     let opens = OPENING_WORDS.contains(&first) && (is_word(second) || second.starts_with('"'));
     first == "@" || opens || second == "=" && is_word(first)
 }

@@ -8,7 +8,7 @@ use crate::model::catalogue::{self, Entry, PortEntry};
 use crate::model::index::{Kind, Symbol};
 use crate::model::program::{Def, DefKind};
 use crate::source::Location;
-use crate::syntax::{parse, scan};
+use crate::syntax::parse;
 use crate::value::{Function, Op, Type};
 
 /// As a model would declare it: `dc: ratio = 90%`.
@@ -97,7 +97,7 @@ impl Analysis {
                 before.strip_suffix("out").map_or(name.span.start, |before| before.len() as u32)
             }
         };
-        self.as_markdown(scan::documentation(text, start), name)
+        self.as_markdown(self.program().documentation(name.file, start), name)
     }
 
     /// That of `std` is written as such.
@@ -114,8 +114,14 @@ impl Analysis {
         };
         let def = def.filter(|def| matches!(def.kind, DefKind::Routine(_)))?;
         let text = self.text(def.statement.at(def.name.file));
-        let statement = parse(text, def.name.file).tree.into_iter().next()?;
-        let mut entry = catalogue::written(self.text(def.name).into(), &statement, &def.ty, text);
+        let parsed = parse(text, def.name.file);
+        let mut entry = catalogue::written(
+            self.text(def.name).into(),
+            parsed.tree.first()?,
+            &def.ty,
+            text,
+            &parsed.docs,
+        );
         for port in entry.inputs.iter_mut().chain(&mut entry.outputs) {
             port.doc = self.as_markdown(std::mem::take(&mut port.doc), def.name);
         }

@@ -9,7 +9,7 @@ use super::workspace::Workspace;
 use crate::model::index::Detail;
 use crate::model::program::{DefKind, Expr, ExprKind};
 use crate::source::{FileId, Location};
-use crate::syntax::scan::{self, Piece};
+use crate::syntax::scan::{self, Token};
 
 pub(super) fn hints(
     workspace: &mut Workspace,
@@ -45,7 +45,7 @@ pub(super) fn hints(
     let hint = |(name, label): (Location, String)| {
         let rest = &source.text
             [name.span.start as usize..source.line(source.line_of(name.span.start)).end as usize];
-        let code = scan::pieces(rest).take_while(|(piece, _)| *piece != Piece::Comment).last();
+        let code = scan::tokenize(rest).take_while(|(token, _)| *token != Token::Comment).last();
         let position =
             place::position(source, name.span.start + code.map_or(0, |(_, last)| last.end));
         lsp::InlayHint::new(

@@ -27,7 +27,7 @@ pub(super) fn outline(
 ) -> Result<Vec<Symbol>, RequestError> {
     let source = workspace.source(&params.text_document.uri)?;
     Ok(workspace
-        .memory
+        .parse_cache
         .parse(&source, FileId::ROOT)
         .tree
         .iter()

@@ -25,7 +25,7 @@ impl Analysis {
             let unfinished = matches!(def.kind, DefKind::Routine(_))
                 && !def.statement.of(cursor.text).ends_with('}');
             rest.is_none_or(|rest| {
-                unfinished && (rest.trim().is_empty() || cursor.piece(0) == "fn")
+                unfinished && (rest.trim().is_empty() || cursor.token(0) == "fn")
             })
         };
         let locals = own.last().filter(is_open).into_iter().flat_map(|def| self.declared_in(def));

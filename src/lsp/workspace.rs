@@ -14,7 +14,7 @@ use super::place;
 use crate::model::index::Detail;
 use crate::source::search::{is_model, models_in};
 use crate::source::{Disk, FileId, Loader, SourceFile, read_text};
-use crate::syntax::Memory;
+use crate::syntax::ParseCache;
 
 /// All that the server knows of the user's files.
 #[derive(Default)]
@@ -24,7 +24,7 @@ pub(super) struct Workspace {
     /// The open buffers, each with the version that the editor gave it.
     buffers: IndexMap<Uri, (Buffer, i32)>,
     analyses: FxHashMap<Uri, Arc<Analysis>>,
-    pub memory: Arc<Memory>,
+    pub parse_cache: Arc<ParseCache>,
     /// Freeing these can wait until the user has the diagnostics.
     outdated: Vec<Arc<Analysis>>,
 }
@@ -57,7 +57,7 @@ impl Workspace {
     pub fn close(&mut self, uri: &Uri) {
         self.buffers.shift_remove(uri);
         self.analyses.remove(uri);
-        self.memory = Arc::default();
+        self.parse_cache = Arc::default();
     }
 
     pub fn forget_results(&mut self) {
@@ -107,7 +107,8 @@ impl Workspace {
         if let Some(known) = self.analyses.get(uri).filter(holds) {
             return Ok(known.clone());
         }
-        let analysis = Arc::new(Analysis::new(buffer, overlay, detail, Some(self.memory.clone())));
+        let analysis =
+            Arc::new(Analysis::new(buffer, overlay, detail, Some(self.parse_cache.clone())));
         self.outdated = self.analyses.insert(uri.clone(), analysis.clone()).into_iter().collect();
         Ok(analysis)
     }

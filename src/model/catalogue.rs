@@ -5,7 +5,7 @@ use super::{Request, compile};
 use crate::blocks::{Description, Presence, Registry};
 use crate::source::{Disk, SourceFile, Span, std_module};
 use crate::syntax::ast::{Ports, Statement, StatementKind};
-use crate::syntax::{parse, scan};
+use crate::syntax::{Docs, parse};
 use crate::value::{FUNCTIONS, Op, Type};
 
 #[derive(Debug)]
@@ -62,21 +62,19 @@ pub(crate) fn module(name: &str, registry: &Registry) -> Option<(String, Vec<Ent
     let opening: Vec<_> = opening.map(|line| line.strip_prefix(' ').unwrap_or(line)).collect();
     let request = Request { registry: registry.clone(), ..Request::default() };
     let program = compile(SourceFile::named(format!("std.{name}"), text.into()), &request, &Disk);
+    let parsed = parse(text, Default::default());
     let entry = |statement: &Statement| {
         let own = statement.name().filter(|own| !own.of(text).starts_with('_'))?;
         let def = program.defs.iter().find(|def| {
             def.name == own.at(Default::default()) && !matches!(def.kind, DefKind::Broken)
         })?;
-        Some(written(format!("{name}.{}", own.of(text)), statement, &def.ty, text))
+        Some(written(format!("{name}.{}", own.of(text)), statement, &def.ty, text, &parsed.docs))
     };
     let natives = registry
         .members(name)
         .filter(|(name, _)| !name.starts_with('_'))
         .map(|(_, block)| native(&block.description));
-    Some((
-        opening.join("\n"),
-        natives.chain(parse(text, Default::default()).tree.iter().filter_map(entry)).collect(),
-    ))
+    Some((opening.join("\n"), natives.chain(parsed.tree.iter().filter_map(entry)).collect()))
 }
 
 pub(crate) fn native(description: &Description) -> Entry {
@@ -104,8 +102,14 @@ pub(crate) fn native(description: &Description) -> Entry {
 }
 
 /// A top-level statement of `text`, whose value or result has the type `ty`.
-pub(crate) fn written(name: String, statement: &Statement, ty: &Type, text: &str) -> Entry {
-    let doc = |at: Span| scan::documentation(text, at.start);
+pub(crate) fn written(
+    name: String,
+    statement: &Statement,
+    ty: &Type,
+    text: &str,
+    docs: &Docs,
+) -> Entry {
+    let doc = |at: Span| docs.of(text, at.start);
     let inputs = |ports: &Ports| {
         let port = |port: &crate::syntax::ast::Port| PortEntry {
             name: port.name.of(text).into(),

@@ -9,7 +9,7 @@ use super::program::{DefId, Module};
 use super::{Query, Request, order};
 use crate::source::*;
 use crate::syntax::ast::{Expr, Statement, StatementKind};
-use crate::syntax::{MAX_NESTING, Memory, is_name, parse, parse_expression, scan};
+use crate::syntax::{MAX_NESTING, ParseCache, is_name, parse, parse_expression, scan};
 
 pub(super) struct Loaded {
     pub sources: Sources,
@@ -38,7 +38,7 @@ enum Identity {
 
 struct Importer<'a> {
     files: &'a dyn Loader,
-    memory: Option<&'a Memory>,
+    parse_cache: Option<&'a ParseCache>,
     known: FxHashMap<Identity, FileId>,
     /// The imports that are being followed, outermost first.
     trail: Vec<Location>,
@@ -60,7 +60,7 @@ pub(super) fn load(root: SourceFile, request: &Request, files: &dyn Loader) -> L
     };
     let mut importer = Importer {
         files,
-        memory: request.memory.as_deref(),
+        parse_cache: request.parse_cache.as_deref(),
         known: FxHashMap::default(),
         trail: Vec::new(),
         links: Vec::new(),
@@ -116,14 +116,19 @@ impl Importer<'_> {
         let std_name =
             if let Some(Identity::Std(name)) = &identity { Some(name.clone()) } else { None };
         self.known.extend(identity.map(|identity| (identity, file)));
-        self.loaded.modules.push(Some(Module { prefix: String::new(), std_name }));
         self.loaded.trees.push(Vec::new());
         self.links.push(Vec::new());
 
         let source = &self.loaded.sources[file];
-        let parsed = self
-            .memory
-            .map_or_else(|| parse(&source.text, file), |memory| memory.parse(source, file));
+        let parsed = self.parse_cache.map_or_else(
+            || parse(&source.text, file),
+            |parse_cache| parse_cache.parse(source, file),
+        );
+        self.loaded.modules.push(Some(Module {
+            prefix: String::new(),
+            std_name,
+            docs: parsed.docs,
+        }));
         self.loaded.diagnostics.extend(parsed.diagnostics);
         for statement in &parsed.tree {
             if let StatementKind::Use { path, alias } = statement.kind {

@@ -41,7 +41,7 @@ pub(crate) struct Request {
     /// What to record for an editor.
     pub detail: index::Detail,
     /// Earlier trees of its files, for an editor.
-    pub memory: Option<std::sync::Arc<crate::syntax::Memory>>,
+    pub parse_cache: Option<std::sync::Arc<crate::syntax::ParseCache>>,
     /// Whether to record [`Graph::interfaces`], for a diagram.
     pub keep_interfaces: bool,
 }

@@ -35,6 +35,7 @@ pub(crate) struct Module {
     pub prefix: String,
     /// `rap` for `std.rap`.
     pub std_name: Option<String>,
+    pub docs: crate::syntax::Docs,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -303,6 +304,14 @@ impl Program {
     /// The key of a [`ExprKind::Field`].
     pub fn key(&self, field: &Expr, key: Span) -> std::borrow::Cow<'_, str> {
         crate::syntax::scan::unquote(self.sources.text(key.at(field.at.file)))
+    }
+
+    /// The `///` text of the statement, port, item or argument that starts at `start` in `file`.
+    pub fn documentation(&self, file: FileId, start: u32) -> String {
+        match self.modules.get(file.0 as usize) {
+            Some(Some(module)) => module.docs.of(&self.sources[file].text, start),
+            _ => String::new(),
+        }
     }
 
     pub fn is_std(&self, file: FileId) -> bool {

@@ -1,11 +1,12 @@
 //! The syntax tree. Names, numerals and units are spans of the text, which keeps it small.
-//! Comments are not in it: see [`super::scan`].
+//! Doc comments stand beside it, in [`super::Docs`]. Other comments are not kept.
 
 use crate::source::Span;
 
+/// A statement of a file or of a component, with the `@allow` lines above it.
 #[derive(Clone, Debug)]
 pub(crate) struct Statement {
-    /// Without its `@allow` lines.
+    /// This leaves out the `@allow` lines and the doc comments.
     pub span: Span,
     pub allows: Box<[Allow]>,
     pub kind: StatementKind,
@@ -72,7 +73,7 @@ pub(crate) struct Component {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Ports {
-    /// With the brackets.
+    /// This includes the brackets.
     pub span: Span,
     pub ports: Vec<Port>,
 }
@@ -113,6 +114,7 @@ pub(crate) struct FieldType {
     pub ty: TypeExpr,
 }
 
+/// An expression as it is written, with its brackets.
 #[derive(Clone, Debug)]
 pub(crate) struct Expr {
     pub span: Span,
@@ -155,6 +157,7 @@ pub(crate) struct Comprehension {
     pub list: Expr,
 }
 
+/// An argument of a call, or an entry of a record.
 #[derive(Clone, Debug)]
 pub(crate) struct Argument {
     pub key: Key,
@@ -189,7 +192,7 @@ pub(crate) enum Operator {
 }
 
 impl Operator {
-    /// With its spelling and how tightly it binds.
+    /// Each operator, with its spelling and how tightly it binds.
     const TABLE: [(Self, &str, u8); 14] = [
         (Self::Power, "^", 10),
         (Self::Multiply, "*", 8),
@@ -240,7 +243,8 @@ impl Statement {
         }
     }
 
-    /// Its value and its distribution's arguments; not the defaults of ports, nor a component's body.
+    /// Its value and its distribution's arguments. The defaults of ports and the body of a
+    /// component are not among them.
     pub fn values(&self) -> impl Iterator<Item = &Expr> {
         let (first, second) = match &self.kind {
             StatementKind::Binding { value, .. }

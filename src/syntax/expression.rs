@@ -2,14 +2,13 @@
 
 use std::iter::Peekable;
 
-use pest::iterators::Pairs;
-
 use super::ast::*;
-use super::parser::{Builder, Pair, Rule};
-use super::{MAX_NESTING, mistakes};
+use super::grammar::{Children, Pair, Rule, children};
+use super::parser::Builder;
+use super::{MAX_NESTING, errors};
 use crate::source::Span;
 
-type Parts<'a> = Peekable<Pairs<'a, Rule>>;
+type Parts<'a> = Peekable<Children<'a>>;
 
 /// Levels of the tree that one bracket may stand for, as in `-(1 + 2 * f(…).x)`.
 const LEVELS_PER_BRACKET: usize = 5;
@@ -28,11 +27,11 @@ impl<'a> Builder<'a> {
             self.unexpected(&pair, None);
             return Expr::error(span);
         }
-        let mut parts = pair.into_inner().peekable();
+        let mut parts = children(pair).peekable();
         let value = self.climb(&mut parts, 0, span);
         if parts.peek().is_some() {
             let help = "put brackets around the value and its unit: `(x as ms) + y`";
-            self.mistake(span, "`as` comes last in an expression", help);
+            self.error(span, "`as` comes last in an expression", help);
         }
         value
     }
@@ -43,18 +42,18 @@ impl<'a> Builder<'a> {
         if self.depth > MAX_NESTING * LEVELS_PER_BRACKET {
             self.too_deep(span);
         }
-        !self.broken
+        !self.has_error
     }
 
     /// Takes operators that bind at least as tightly as `least`.
     fn climb(&mut self, parts: &mut Parts<'a>, least: u8, whole: Span) -> Expr {
         let depth = self.depth;
         let mut left = self.operand(parts, whole);
-        while let Some(next) = parts.peek().filter(|_| !self.broken) {
+        while let Some(next) = parts.peek().filter(|_| !self.has_error) {
             if let Some(operator) = infix(next).filter(|operator| operator.precedence() >= least) {
                 left = self.chain(left, operator, parts, whole);
             } else if next.as_rule() == Rule::show_as && least <= Operator::AS {
-                let unit = parts.next().and_then(|pair| pair.into_inner().next());
+                let unit = parts.next().and_then(|pair| children(pair).next());
                 let Some(unit) = unit.filter(|_| self.descend(whole)) else { break };
                 if unit.as_rule() == Rule::missing_unit {
                     self.unexpected(&unit, None);
@@ -78,7 +77,7 @@ impl<'a> Builder<'a> {
         let mut rest = Vec::with_capacity(1);
         let mut span = first.span;
         while let Some(operator) = parts.peek().and_then(infix) {
-            if operator.precedence() != precedence || self.broken {
+            if operator.precedence() != precedence || self.has_error {
                 break;
             }
             parts.next();
@@ -87,7 +86,7 @@ impl<'a> Builder<'a> {
             rest.push((operator, operand));
         }
         if rest.len() > 1 && head.compares() {
-            self.mistake(span, "comparisons cannot be chained", "write `a < b and b < c`");
+            self.error(span, "comparisons cannot be chained", "write `a < b and b < c`");
         }
         Expr { span, kind: ExprKind::Chain(Box::new(first), rest.into()) }
     }
@@ -135,14 +134,17 @@ impl<'a> Builder<'a> {
             Rule::boolean => ExprKind::Bool(pair.as_str() == "true"),
             Rule::string => ExprKind::String,
             Rule::quantity => {
-                let mut parts = pair.into_inner().map(|part| self.span(&part));
+                let mut parts = children(pair).map(|part| self.span(&part));
                 ExprKind::Quantity { number: parts.next().unwrap_or(span), unit: parts.next() }
             }
             Rule::group => ExprKind::Group(Box::new(self.bracketed(pair))),
             Rule::record => ExprKind::Record(self.arguments(pair, Span::default())),
             Rule::list => self.list(pair),
             Rule::conditional => {
-                let parts: Vec<_> = pair.into_inner().map(|part| self.value(part)).collect();
+                let mut parts = Vec::with_capacity(3);
+                for part in children(pair) {
+                    parts.push(self.value(part));
+                }
                 parts.try_into().map_or(ExprKind::Error, ExprKind::If)
             }
             _ => self.value(pair).kind,
@@ -152,25 +154,32 @@ impl<'a> Builder<'a> {
     /// The one value between two brackets.
     fn bracketed(&mut self, pair: Pair<'a>) -> Expr {
         let span = self.span(&pair);
-        let mut parts = pair.into_inner();
+        let mut parts = children(pair);
         let value = parts.next().map_or(Expr::error(span), |value| self.value(value));
-        parts.for_each(|missing| self.unexpected(&missing, Some(span)));
+        for missing in parts {
+            self.unexpected(&missing, Some(span));
+        }
         value
     }
 
     fn list(&mut self, pair: Pair<'a>) -> ExprKind {
         let span = self.span(&pair);
-        let parts = pair.into_inner();
-        let (mut items, mut each) = (Vec::with_capacity(parts.len()), None);
+        let parts = children(pair);
+        let mut items: Vec<Expr> = Vec::with_capacity(parts.capacity());
+        let mut each = None;
+        let mut previous_end = span.start;
         for part in parts {
             match part.as_rule() {
                 Rule::expression => {
+                    let at = self.span(&part);
+                    self.document(previous_end, at);
+                    previous_end = at.end;
                     let item = self.value(part);
                     self.check_decimal_comma(items.last(), &item, false);
                     items.push(item);
                 }
                 Rule::for_each => {
-                    let mut parts = part.into_inner();
+                    let mut parts = children(part);
                     let (Some(variable), Some(list)) = (parts.next(), parts.next()) else {
                         continue;
                     };
@@ -182,28 +191,29 @@ impl<'a> Builder<'a> {
                 _ => self.unexpected(&part, Some(span)),
             }
         }
-        match each.and_then(|each| Some((each, items.pop()?))) {
-            Some(((variable, list), item)) => {
-                ExprKind::Comprehension(Box::new(Comprehension { item, variable, list }))
-            }
-            None => ExprKind::List(items.into()),
+        if let Some((variable, list)) = each
+            && let Some(item) = items.pop()
+        {
+            return ExprKind::Comprehension(Box::new(Comprehension { item, variable, list }));
         }
+        ExprKind::List(items.into())
     }
 
     fn arguments(&mut self, pair: Pair<'a>, callee: Span) -> Box<[Argument]> {
         let span = self.span(&pair);
-        let parts = pair.into_inner();
-        let mut arguments: Vec<Argument> = Vec::with_capacity(parts.len());
+        let parts = children(pair);
+        let mut arguments: Vec<Argument> = Vec::with_capacity(parts.capacity());
         let mut named = false;
+        let mut previous_end = span.start;
         for part in parts {
             let at = self.span(&part);
             let (key, value) = match part.as_rule() {
                 Rule::expression => (Key::Position, Some(part)),
                 Rule::spread => {
-                    (Key::Spread(Span { end: at.start + 2, ..at }), part.into_inner().next())
+                    (Key::Spread(Span { end: at.start + 2, ..at }), children(part).next())
                 }
                 Rule::entry => {
-                    let mut parts = part.into_inner();
+                    let mut parts = children(part);
                     (Key::Name(parts.next().map_or(at, |key| self.span(&key))), parts.next())
                 }
                 _ => {
@@ -211,16 +221,19 @@ impl<'a> Builder<'a> {
                     continue;
                 }
             };
+            self.document(previous_end, at);
+            previous_end = at.end;
             let value = value.map_or(Expr::error(at), |value| self.value(value));
             if key == Key::Position {
                 let block = callee.of(self.text).contains(char::is_uppercase);
                 self.check_decimal_comma(arguments.last().map(|last| &last.value), &value, block);
                 if named {
-                    let found =
-                        mistakes::decimal_comma(self.text, self.file, at.start as usize - 1);
-                    found.into_iter().for_each(|comma| self.report(comma));
+                    let before = at.start as usize - 1;
+                    if let Some(comma) = errors::decimal_comma(self.text, self.file, before) {
+                        self.report(comma);
+                    }
                     let help = "name it too, or move it to the front";
-                    self.mistake(at, "an argument without a name cannot follow a named one", help);
+                    self.error(at, "an argument without a name cannot follow a named one", help);
                 }
             }
             named |= matches!(key, Key::Name(_));
@@ -236,7 +249,7 @@ impl<'a> Builder<'a> {
             && (after.span.of(self.text).ends_with('%')
                 || in_block && before.span.of(self.text) == "0")
             && let Some(comma) =
-                mistakes::decimal_comma(self.text, self.file, before.span.end as usize)
+                errors::decimal_comma(self.text, self.file, before.span.end as usize)
         {
             self.report(comma);
         }
@@ -244,5 +257,5 @@ impl<'a> Builder<'a> {
 }
 
 fn infix(pair: &Pair) -> Option<Operator> {
-    (pair.as_rule() == Rule::infix).then(|| Operator::spelled(pair.as_str()))?
+    if pair.as_rule() == Rule::infix { Operator::spelled(pair.as_str()) } else { None }
 }

@@ -1,62 +1,78 @@
-//! What can be told from the text without the grammar: comments, documentation, strings, depth.
+//! A rough tokenizer, for text that has no tree: half a statement in an editor, the place of a
+//! syntax error, or a file that is nested too deep to parse. Tests hold it to the grammar.
 
 use std::borrow::Cow;
+
+use pest::unicode::{XID_CONTINUE, XID_START};
 
 use super::MAX_NESTING;
 use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Piece {
+pub(crate) enum Token {
     Comment,
+    /// It runs to the end of its line if it is never closed.
     String,
     /// A name, a keyword, or digits.
     Word,
     Sign,
 }
 
-fn is_letter(c: char) -> bool {
-    c.is_alphanumeric() || c == '_'
+/// The grammar's `letter_start`, or a digit.
+fn starts_word(c: char) -> bool {
+    if c.is_ascii() { c.is_ascii_alphanumeric() || c == '_' } else { XID_START(c) }
 }
 
-/// Cuts a text into rough pieces and skips the space between them.
-pub(crate) fn pieces(text: &str) -> impl Iterator<Item = (Piece, Span)> {
+/// The grammar's `letter`.
+fn is_letter(c: char) -> bool {
+    if c.is_ascii() { starts_word(c) } else { XID_CONTINUE(c) }
+}
+
+/// Cuts a text into tokens and skips the space between them.
+pub(crate) fn tokenize(text: &str) -> impl Iterator<Item = (Token, Span)> {
     let mut end = 0;
     std::iter::from_fn(move || {
         let rest = text[end..].trim_start();
         let first = rest.chars().next()?;
         let until = |stop: fn(char) -> bool| rest.find(stop).unwrap_or(rest.len());
-        let (piece, length) = match (first, rest.as_bytes().get(1)) {
-            ('/', Some(b'/')) => (Piece::Comment, until(|c| c == '\n' || c == '\r')),
-            ('"', _) => (Piece::String, string_length(rest)),
-            ('=' | '<' | '>' | '!', Some(b'=')) => (Piece::Sign, 2),
-            _ if is_letter(first) => (Piece::Word, until(|c| !is_letter(c))),
-            _ => (Piece::Sign, first.len_utf8()),
+        let (token, length) = match (first, rest.as_bytes().get(1)) {
+            ('/', Some(b'/')) => (Token::Comment, until(|c| c == '\n' || c == '\r')),
+            ('"', _) => (Token::String, string_length(rest).unwrap_or_else(|line| line)),
+            ('=' | '<' | '>' | '!', Some(b'=')) => (Token::Sign, 2),
+            _ if starts_word(first) => (Token::Word, until(|c| !is_letter(c))),
+            _ => (Token::Sign, first.len_utf8()),
         };
         let start = text.len() - rest.len();
         end = start + length;
-        Some((piece, Span::new(start, end)))
+        Some((token, Span::new(start, end)))
     })
 }
 
-/// Up to the closing quote, or to the end of the line if there is none.
-fn string_length(text: &str) -> usize {
+/// The length of the string that starts `text`, or else that of the line on which it stays open.
+fn string_length(text: &str) -> Result<usize, usize> {
     let mut escaped = false;
     for (at, byte) in text.bytes().enumerate().skip(1) {
         match byte {
-            b'\n' | b'\r' => return at,
-            b'"' if !escaped => return at + 1,
+            b'\n' | b'\r' => return Err(at),
+            b'"' if !escaped => return Ok(at + 1),
             _ => escaped = byte == b'\\' && !escaped,
         }
     }
-    text.len()
+    Err(text.len())
+}
+
+/// Whether a token is a string that lacks its closing quote.
+pub(super) fn is_open_string(token: &str) -> bool {
+    token.starts_with('"') && string_length(token).is_err()
 }
 
 /// The first bracket or `if` past the limit. An `=` starts afresh, as no expression holds one.
 pub(super) fn too_deep(text: &str) -> Option<Span> {
-    // The depth outside each open bracket; an `if` lasts until a comma or its bracket's end.
-    let (mut outer, mut depth) = (Vec::new(), 0);
+    // The depth outside each open bracket. An `if` lasts until a comma or its bracket's end.
+    let mut outer = Vec::new();
+    let mut depth = 0;
     let mut previous_end = 0;
-    for (_, span) in pieces(text) {
+    for (_, span) in tokenize(text) {
         match span.of(text) {
             "(" | "[" | "{" => {
                 outer.push(depth);
@@ -89,9 +105,9 @@ pub(super) fn too_deep(text: &str) -> Option<Span> {
 pub(super) fn bound_name(text: &str, statement: Span) -> Option<Span> {
     let line = statement.of(text);
     let opens = |word: &str| matches!(word, "param" | "fn" | "component" | "let" | "const" | "var");
-    let (piece, name) = pieces(line).find(|(_, span)| !opens(span.of(line)))?;
+    let (token, name) = tokenize(line).find(|(_, span)| !opens(span.of(line)))?;
     let name = Span { start: statement.start + name.start, end: statement.start + name.end };
-    (piece == Piece::Word).then_some(name)
+    (token == Token::Word).then_some(name)
 }
 
 /// The content of a string, or a word as it is. Only `\"` and `\\` are escapes, so that
@@ -103,42 +119,11 @@ pub(crate) fn unquote(text: &str) -> Cow<'_, str> {
     if !inner.contains('\\') {
         return inner.into();
     }
+    let mut content = String::with_capacity(inner.len());
     let mut chars = inner.chars().peekable();
-    std::iter::from_fn(|| match chars.next()? {
-        '\\' => Some(chars.next_if(|next| matches!(next, '"' | '\\')).unwrap_or('\\')),
-        other => Some(other),
-    })
-    .collect::<String>()
-    .into()
-}
-
-/// The `///` lines above the statement or port that starts at `start`.
-pub(crate) fn documentation(text: &str, start: u32) -> String {
-    let mut lines = text[..start as usize].rsplit(['\n', '\r']).map(str::trim);
-    if lines.next().is_some_and(|before| !before.is_empty() && !before.starts_with("@allow")) {
-        return String::new();
+    while let Some(char) = chars.next() {
+        let escaped = chars.next_if(|next| char == '\\' && matches!(next, '"' | '\\'));
+        content.push(escaped.unwrap_or(char));
     }
-    let (mut found, mut in_allow) = (Vec::new(), false);
-    while let Some(line) = lines.next() {
-        if let Some(doc) = line.strip_prefix("///").filter(|doc| !doc.starts_with('/')) {
-            found.push(doc.strip_prefix(' ').unwrap_or(doc));
-        } else if line.starts_with("@allow") {
-            in_allow = false;
-            // A statement on the same line takes the documentation for itself.
-            if pieces(line).any(|(_, span)| span.of(line) == "=") {
-                break;
-            }
-        } else if line == ")" || in_allow {
-            // An `@allow` over four lines: its bracket, reason, code and head.
-            let mut above = lines.clone().filter(|line| !line.is_empty());
-            in_allow = in_allow || above.nth(2).is_some_and(|head| head.starts_with("@allow("));
-            if !in_allow {
-                break;
-            }
-        } else if !line.is_empty() && !line.starts_with("//") {
-            break;
-        }
-    }
-    found.reverse();
-    found.join("\n")
+    content.into()
 }

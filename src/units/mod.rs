@@ -5,6 +5,8 @@ pub(crate) mod print;
 mod unit;
 
 pub(crate) use dimension::Dimension;
+#[cfg(test)]
+pub(crate) use unit::all_unit_names;
 pub(crate) use unit::{CELSIUS_SYMBOLS, COMMON_UNITS, Unit, UnitError, ZERO_CELSIUS};
 
 /// A number with its dimension. A rate is held in FIT, so that sums of failure rates are as exact

@@ -6,6 +6,9 @@ pub(crate) const ZERO_CELSIUS: f64 = 273.15;
 /// The two spellings of the one unit whose zero is not that of its dimension.
 pub(crate) const CELSIUS_SYMBOLS: [&str; 2] = ["degC", "°C"];
 
+/// The micro sign and the Greek letter, which both stand for the prefix `u`.
+const MICRO_SIGNS: [&str; 2] = ["µ", "μ"];
+
 /// The spellings that messages suggest and editors offer.
 pub(crate) const COMMON_UNITS: &[&str] = &[
     "FIT", "%", "s", "ms", "us", "ns", "ps", "min", "h", "days", "years", "Hz", "kHz", "MHz",
@@ -118,7 +121,7 @@ impl Unit {
             .iter()
             .find_map(|&(symbol, dimension, times, decade, prefixes)| {
                 let prefix = match name.strip_suffix(symbol)? {
-                    "µ" | "μ" => "u",
+                    prefix if MICRO_SIGNS.contains(&prefix) => "u",
                     prefix => prefix,
                 };
                 let (binary, decimal) = prefix_size(prefix);
@@ -189,6 +192,18 @@ impl Unit {
     pub fn is_held(&self) -> bool {
         self.decade == 0 && self.times == self.over && !self.is_celsius()
     }
+}
+
+/// Every unit without a slash or an exponent, in each of its spellings.
+#[cfg(test)]
+pub(crate) fn all_unit_names() -> Vec<String> {
+    let mut names: Vec<_> = CELSIUS_SYMBOLS.into_iter().chain(["FIT"]).map(String::from).collect();
+    for &(symbol, .., prefixes) in BASES {
+        let micro = if prefixes.contains('u') { &MICRO_SIGNS[..] } else { &[] };
+        let prefixes = prefixes.split(' ').chain([""]).chain(micro.iter().copied());
+        names.extend(prefixes.map(|prefix| format!("{prefix}{symbol}")));
+    }
+    names
 }
 
 /// The numeral times 10^`decade`, rounded once.

@@ -3,7 +3,7 @@
 use crate::model::Program;
 use crate::model::program::{Def, DefKind};
 use crate::source::{SourceFile, Span};
-use crate::syntax::scan::{Piece, pieces};
+use crate::syntax::scan::{Token, tokenize};
 
 /// A longer excerpt is cut.
 const MAX_CHARS: usize = 70;
@@ -15,7 +15,7 @@ const SHORT_TEXT: usize = 30;
 pub(super) fn one_line(text: &str) -> String {
     let mut line = String::new();
     let mut end = 0;
-    for (_, span) in pieces(text).filter(|(piece, _)| *piece != Piece::Comment) {
+    for (_, span) in tokenize(text).filter(|(token, _)| *token != Token::Comment) {
         let word = span.of(text);
         if matches!(word, ")" | "]" | "}") {
             line.truncate(line.trim_end_matches(',').len());

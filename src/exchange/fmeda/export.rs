@@ -13,7 +13,6 @@ use crate::eval::{Goal, Run};
 use crate::exchange::text::tidy;
 use crate::model::{NodeId, NodeKind, ScopeKind, Slot};
 use crate::source::Location;
-use crate::syntax::scan::documentation;
 
 /// The run must be sound.
 pub(crate) fn export(run: &Run, goal: &Goal) -> Fmeda {
@@ -89,8 +88,7 @@ impl<'r> Paths<'r> {
     }
 
     fn doc(&self, name: Location) -> String {
-        let file = self.run.program().sources.iter().nth(name.file.0 as usize);
-        file.map_or(String::new(), |file| documentation(&file.text, name.span.start))
+        self.run.program().documentation(name.file, name.span.start)
     }
 
     /// The doc comment of the innermost statement that makes a node.

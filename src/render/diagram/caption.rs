@@ -10,7 +10,6 @@ use crate::blocks::asil::Metric;
 use crate::eval::Goal;
 use crate::model::{Node, NodeId, NodeKind, ScopeKind, Slot};
 use crate::render::counted;
-use crate::syntax::scan;
 use crate::units::print;
 use crate::value::{Type, Value, show};
 
@@ -43,7 +42,7 @@ impl Diagram<'_> {
         match (own.kind, &graph.scopes[own.scope.0 as usize].kind) {
             (Kind::Component(_), &ScopeKind::Call(_, callee)) => {
                 let def = &graph.program[callee];
-                scan::documentation(&graph.program.sources[def.name.file].text, def.statement.start)
+                graph.program.documentation(def.name.file, def.statement.start)
             }
             _ => String::new(),
         }

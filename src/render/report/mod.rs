@@ -91,7 +91,7 @@ fn place(run: &Run, at: Location) -> String {
 
 /// The `///` text above the statement that starts at `start`.
 fn documentation(run: &Run, file: FileId, start: u32) -> String {
-    crate::syntax::scan::documentation(&run.program().sources[file].text, start)
+    run.program().documentation(file, start)
 }
 
 /// That of the top-level statement with the name at `name`.

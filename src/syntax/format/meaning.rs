@@ -1,11 +1,11 @@
-//! Reads the formatter's output back, so that a fault in it cannot change a model.
+//! Reads the formatter's output back, so that a bug in it cannot change a model.
 
 use std::mem::{Discriminant, discriminant};
 
 use crate::source::FileId;
 use crate::syntax::ast::*;
 use crate::syntax::parse;
-use crate::syntax::scan::{self, Piece};
+use crate::syntax::scan::{self, Token};
 
 /// Whether `new` has the same characters, the same comments and the same tree as `old`.
 pub(super) fn is_kept(old: &str, old_tree: &[Statement], new: &str) -> bool {
@@ -19,15 +19,15 @@ pub(super) fn is_kept(old: &str, old_tree: &[Statement], new: &str) -> bool {
 
 /// Without what the layout may add or remove.
 fn code(text: &str) -> impl Iterator<Item = u8> {
-    scan::pieces(text)
-        .filter(|(piece, span)| {
-            *piece != Piece::Comment && !matches!(span.of(text), "(" | ")" | ",")
+    scan::tokenize(text)
+        .filter(|(token, span)| {
+            *token != Token::Comment && !matches!(span.of(text), "(" | ")" | ",")
         })
         .flat_map(|(_, span)| span.of(text).bytes())
 }
 
 fn comments(text: &str) -> impl Iterator<Item = &str> {
-    let comments = scan::pieces(text).filter(|(piece, _)| *piece == Piece::Comment);
+    let comments = scan::tokenize(text).filter(|(token, _)| *token == Token::Comment);
     comments.map(|(_, span)| span.of(text).trim_end())
 }
 

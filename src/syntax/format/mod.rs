@@ -1,4 +1,4 @@
-//! The one layout of a model, made for small diffs.
+//! The standard format of a model, made for small diffs.
 
 mod expression;
 mod meaning;
@@ -13,7 +13,7 @@ use printer::Printer;
 
 const WIDTH: usize = 100;
 
-/// The text in the one layout, with its own kind of line ends, or else its syntax errors.
+/// The text in the standard format, with its own kind of line ends, or else its syntax errors.
 pub(crate) fn format(text: &str) -> Result<String, Vec<Diagnostic>> {
     let parsed = parse(text, FileId::ROOT);
     if !parsed.diagnostics.is_empty() {
@@ -43,7 +43,9 @@ pub(crate) fn format(text: &str) -> Result<String, Vec<Diagnostic>> {
     let message = "the new layout would not read the same, so the file stays as it is";
     let refusal =
         Diagnostic::new(DiagnosticCode::Syntax, Span::default().at(FileId::ROOT), message);
-    Err(vec![refusal.help("this is a fault of `sncv fmt`; please report it with the file")])
+    Err(vec![
+        refusal.help("this is an internal error of `sncv fmt`; please report it with the file"),
+    ])
 }
 
 /// The line end that most lines have.

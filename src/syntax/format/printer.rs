@@ -8,14 +8,17 @@ use std::mem::take;
 use pretty::{Arena, DocAllocator, DocBuilder};
 
 use crate::source::Span;
-use crate::syntax::scan::{self, Piece};
+use crate::syntax::scan::{self, Token};
 
 pub(super) type Doc<'a> = DocBuilder<'a, Arena<'a>>;
 
 pub(super) const INDENT: isize = 4;
 
 pub(super) fn comments(text: &str) -> Vec<Span> {
-    scan::pieces(text).filter(|(piece, _)| *piece == Piece::Comment).map(|(_, span)| span).collect()
+    scan::tokenize(text)
+        .filter(|(token, _)| *token == Token::Comment)
+        .map(|(_, span)| span)
+        .collect()
 }
 
 pub(super) struct Printer<'a> {
@@ -58,9 +61,10 @@ impl<'a> Printer<'a> {
 
     /// Keeps one of the empty lines above `at`.
     fn empty_line(&self, at: u32, opening: bool) -> Doc<'a> {
-        match !opening && self.line_ends_before(at) > 1 {
-            true => self.if_broken(self.arena.hardline()),
-            false => self.nil(),
+        if !opening && self.line_ends_before(at) > 1 {
+            self.if_broken(self.arena.hardline())
+        } else {
+            self.nil()
         }
     }
 
@@ -71,9 +75,10 @@ impl<'a> Printer<'a> {
         while let Some((comment, rest)) = self.comments.split_first()
             && comment.start < next
         {
-            let before = match doc.is_none() && self.line_ends_before(comment.start) == 0 {
-                true => self.overhang(" "),
-                false => self.arena.hardline() + self.empty_line(comment.start, take(opening)),
+            let before = if doc.is_none() && self.line_ends_before(comment.start) == 0 {
+                self.overhang(" ")
+            } else {
+                self.arena.hardline() + self.empty_line(comment.start, take(opening))
             };
             doc = Some(self.nil() + doc + before + self.overhang(comment.of(self.text)));
             self.comments = rest;
@@ -134,7 +139,7 @@ impl<'a> Printer<'a> {
     /// A list whose last comma ends a line stays open, so that removing an item changes one line.
     fn is_kept_open(&self, last_item_end: u32, end: u32) -> bool {
         let tail = Span { start: last_item_end, end }.of(self.text);
-        let comma = scan::pieces(tail).find(|(_, span)| span.of(tail) == ",");
+        let comma = scan::tokenize(tail).find(|(_, span)| span.of(tail) == ",");
         comma.is_some_and(|(_, comma)| tail[comma.end as usize..].contains(['\n', '\r']))
     }
 }

@@ -2,7 +2,7 @@
 
 use pretty::DocAllocator;
 
-use super::expression::Place;
+use super::expression::Surroundings;
 use super::printer::{Doc, Printer};
 use crate::syntax::ast::*;
 
@@ -51,7 +51,7 @@ impl<'a> Printer<'a> {
     }
 
     fn after(&mut self, sign: &'a str, value: &Expr) -> Doc<'a> {
-        self.word(sign) + self.expression(value, Place::Statement)
+        self.word(sign) + self.expression(value, Surroundings::Statement)
     }
 
     fn component(&mut self, component: &Component, end: u32) -> Doc<'a> {
@@ -70,7 +70,7 @@ impl<'a> Printer<'a> {
         self.list("()", &ports.ports, ports.span.end, span, |this, port| {
             let typed = this.copy(port.name) + ": " + this.type_expr(&port.ty);
             let default =
-                port.default.as_ref().map(|default| this.expression(default, Place::Item));
+                port.default.as_ref().map(|default| this.expression(default, Surroundings::Item));
             typed + default.map(|default| this.word(" = ") + default)
         })
     }

@@ -180,7 +180,11 @@ fn notes(text: &str) -> Vec<&str> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
 
     #[test]
     fn formatting_is_idempotent_and_keeps_comments(text in model()) {
@@ -191,7 +195,11 @@ proptest! {
     }
 
     #[test]
-    fn a_damaged_text_is_formatted_or_gets_its_syntax_errors(text in model(), cut: prop::sample::Index, sign in "[ -~\r\n]?") {
+    fn a_damaged_text_is_formatted_or_gets_its_syntax_errors(
+        text in model(),
+        cut: prop::sample::Index,
+        sign in "[ -~\r\n]?",
+    ) {
         let mut chars: Vec<String> = text.chars().map(String::from).collect();
         *cut.get_mut(&mut chars) = sign;
         let text = chars.concat();

@@ -1,9 +1,13 @@
 //! Says in the user's words what is wrong where the grammar found something missing or left over.
 
-use super::parser::{Rule, starts_with_keyword};
-use super::scan::{self, Piece};
+use super::grammar::{Rule, matched};
+use super::scan::{self, Token};
 use crate::source::{Diagnostic, DiagnosticCode, FileId, Span, closest};
 
+/// The words that open a statement.
+const OPENING_WORDS: [&str; 6] = ["param", "fn", "component", "out", "use", "assert"];
+
+/// The message for the `missing_*` or `junk` pair at `at`. `opener` is the bracket that it is in.
 pub(super) fn explain(
     rule: Rule,
     text: &str,
@@ -13,24 +17,25 @@ pub(super) fn explain(
 ) -> Diagnostic {
     // Inside brackets the culprit may stand on a later line, after a comma.
     let in_brackets = opener.is_some();
-    let mut ahead = scan::pieces(&text[at..])
-        .filter(|(piece, _)| *piece != Piece::Comment)
+    let mut ahead = scan::tokenize(&text[at..])
+        .filter(|(token, _)| *token != Token::Comment)
         .map(|(_, span)| Span::new(at + span.start as usize, at + span.end as usize))
         .peekable();
     let comma = ahead.next_if(|span| in_brackets && span.of(text) == ",");
     let from = comma.map_or(at, |comma| comma.end as usize);
-    let (next, after) = (ahead.next(), ahead.next().map_or("", |span| span.of(text)));
+    let next = ahead.next();
+    let after = ahead.next().map_or("", |span| span.of(text));
     let same_line = |span: &Span| !text[from..span.start as usize].contains(['\n', '\r']);
     let starts_statement = |span: &Span| {
         let line = text[span.start as usize..].lines().next().unwrap_or("");
-        let opens = ["@", "param", "fn", "component", "out", "use", "assert"];
-        (after == "=" && !line.trim_end().ends_with(',')) || opens.contains(&span.of(text))
+        let binds = after == "=" && !line.trim_end().ends_with(',');
+        binds || span.of(text) == "@" || OPENING_WORDS.contains(&span.of(text))
     };
     let found = next.filter(|span| same_line(span) || in_brackets && !starts_statement(span));
-    let site = Site { text, file, at, found, after };
+    let site = ErrorSite { text, file, at, found, after };
 
-    if let Some(known) = site.known_slip(in_brackets, comma) {
-        return known;
+    if let Some(error) = site.common_error(in_brackets, comma) {
+        return error;
     }
     if let Some(opener) = opener.filter(|_| rule != Rule::missing_ports) {
         return site.unclosed(rule, Span { end: opener.start + 1, ..opener }, comma.is_some());
@@ -64,27 +69,29 @@ pub(super) fn explain(
 
 /// The message for a comma at `comma` that stands between two digits.
 pub(super) fn decimal_comma(text: &str, file: FileId, comma: usize) -> Option<Diagnostic> {
-    let digit = |at: usize| text.as_bytes().get(at).is_some_and(u8::is_ascii_digit);
-    (text.as_bytes().get(comma) == Some(&b',') && comma > 0 && digit(comma - 1) && digit(comma + 1))
-        .then(|| {
-            let at = Span::new(comma, comma + 1).at(file);
-            Diagnostic::new(DiagnosticCode::Syntax, at, "this looks like a decimal comma")
-                .help("write a decimal point, and `_` between thousands; between two values, put a space after the comma")
-                .fix(at, ".")
-        })
+    const HELP: &str = "write a decimal point, and `_` between thousands; \
+        between two values, put a space after the comma";
+    let around = text.as_bytes().get(comma.checked_sub(1)?..=comma + 1)?;
+    if !matches!(around, [b'0'..=b'9', b',', b'0'..=b'9']) {
+        return None;
+    }
+    let at = Span::new(comma, comma + 1).at(file);
+    let error = Diagnostic::new(DiagnosticCode::Syntax, at, "this looks like a decimal comma");
+    Some(error.help(HELP).fix(at, "."))
 }
 
-struct Site<'a> {
+/// The place of a syntax error, and the tokens there.
+struct ErrorSite<'a> {
     text: &'a str,
     file: FileId,
     at: usize,
     /// What stands there instead, unless the statement ends.
     found: Option<Span>,
-    /// The piece after `found`.
+    /// The token after `found`.
     after: &'a str,
 }
 
-impl Site<'_> {
+impl ErrorSite<'_> {
     fn error(&self, message: impl Into<String>) -> Diagnostic {
         let span = self.found.unwrap_or(Span::new(self.at, self.at));
         Diagnostic::new(DiagnosticCode::Syntax, span.at(self.file), message)
@@ -111,29 +118,26 @@ impl Site<'_> {
         self.error(format!("expected {wanted}, found {found}"))
     }
 
-    /// Slips that have the same cause wherever they stand.
-    fn known_slip(&self, in_brackets: bool, comma: Option<Span>) -> Option<Diagnostic> {
+    /// Errors that have the same cause wherever they stand.
+    fn common_error(&self, in_brackets: bool, comma: Option<Span>) -> Option<Diagnostic> {
         let start = self.found?.start as usize;
         if let Some(found) =
             decimal_comma(self.text, self.file, comma.map_or(start, |c| c.start as usize))
         {
             return Some(found);
         }
-        let (word, rest) = (self.word(), &self.text[start..]);
+        let word = self.word();
+        let rest = &self.text[start..];
         let after_digit = self.text[..start].trim_end().ends_with(|c: char| c.is_ascii_digit());
         let (message, help) = match word {
             "“" | "”" | "„" | "‘" | "’" | "«" | "»" => {
                 ("curly quotes cannot enclose a string", "use straight quotes: \"…\"")
             }
             "'" => ("single quotes cannot enclose a string", "use double quotes: \"…\""),
-            _ if word.starts_with('"')
-                && (word.len() < 2 || !word.ends_with('"') || word.ends_with("\\\"")) =>
-            {
-                (
-                    "this string is never closed",
-                    "end it with a straight quote, \", on the same line",
-                )
-            }
+            _ if scan::is_open_string(word) => (
+                "this string is never closed",
+                "end it with a straight quote, \", on the same line",
+            ),
             "−" | "–" | "—" => ("this dash is not a minus sign", "write `-`"),
             "×" | "·" => {
                 ("this sign does not multiply", "write `*`, or `2.3e-6` for a power of ten")
@@ -220,10 +224,9 @@ impl Site<'_> {
 
     fn not_a_statement(&self) -> Diagnostic {
         let word = self.word();
-        let opens = ["param", "fn", "component", "out", "use", "assert"];
-        let name = if opens.contains(&word) { self.after } else { word };
+        let name = if OPENING_WORDS.contains(&word) { self.after } else { word };
         if let Some(keyword) =
-            starts_with_keyword(name).filter(|_| self.after == "=" || name != word)
+            matched(Rule::keyword, name).filter(|_| self.after == "=" || name != word)
         {
             return self
                 .error(format!("`{keyword}` is a keyword and cannot be a name"))
@@ -242,7 +245,7 @@ impl Site<'_> {
             }
             _ => error
                 .help("write `name = value`")
-                .suggest(closest(word, opens).filter(|_| self.after != "(")),
+                .suggest(closest(word, OPENING_WORDS).filter(|_| self.after != "(")),
         }
     }
 }

@@ -1,74 +1,106 @@
-//! Parsing is over half of a check. An editor changes little between two, so the statements before
-//! and after the change are copied from an earlier tree.
+//! The parse cache, for incremental parsing.
+//!
+//! Parsing is over half of a check. An editor changes little between two checks, so the statements
+//! before and after the change are copied from an earlier tree.
 
 use std::sync::{Arc, Mutex};
 
 use rustc_hash::FxHashMap;
 
 use super::ast::*;
-use super::parser::{Parsed, parse_from};
+use super::docs::{DocComment, Docs};
+use super::parser::{Excerpt, Parsed, parse_from};
 use crate::source::{FileId, SourceFile, Span};
 
 /// Once this many bytes have to be read anew, the new tree is kept instead.
 const REFRESH_BYTES: usize = 4096;
 
-/// A text without syntax errors, where each statement depends only on its own lines.
+/// A text and its tree. It has no syntax errors, so each statement depends only on its own lines.
 #[derive(Debug, Default)]
-struct Known {
+struct CachedFile {
     text: String,
     tree: Vec<Statement>,
+    docs: Docs,
 }
 
-/// Trees by the name of their file.
+/// Earlier trees, by the name of their file.
 #[derive(Debug, Default)]
-pub(crate) struct Memory(Mutex<FxHashMap<String, Arc<Known>>>);
+pub(crate) struct ParseCache(Mutex<FxHashMap<String, Arc<CachedFile>>>);
 
-impl Memory {
-    /// The same as [`super::parse`].
+impl ParseCache {
+    /// Gives the same as [`super::parse`].
     pub fn parse(&self, source: &SourceFile, file: FileId) -> Parsed<Vec<Statement>> {
-        let known = self.0.lock().ok().and_then(|all| all.get(&source.name).cloned());
-        let (parsed, read) = known.unwrap_or_default().parse(&source.text, file);
-        if read > REFRESH_BYTES
+        let cached = self.0.lock().ok().and_then(|all| all.get(&source.name).cloned());
+        let (parsed, bytes_read) = cached.unwrap_or_default().reparse(&source.text, file);
+        if bytes_read > REFRESH_BYTES
             && parsed.diagnostics.is_empty()
             && let Ok(mut all) = self.0.lock()
         {
-            let known = Known { text: source.text.clone(), tree: parsed.tree.clone() };
-            all.insert(source.name.clone(), Arc::new(known));
+            all.insert(source.name.clone(), Arc::new(CachedFile::new(&source.text, &parsed)));
         }
         parsed
     }
 }
 
-impl Known {
-    /// Also gives the number of bytes that it had to read.
-    fn parse(&self, text: &str, file: FileId) -> (Parsed<Vec<Statement>>, usize) {
-        let (old, new) = (self.text.as_bytes(), text.as_bytes());
-        let head = old.iter().zip(new).take_while(|(a, b)| a == b).count();
-        let tail = old.iter().rev().zip(new.iter().rev()).take_while(|(a, b)| a == b).count();
-        let whole_lines =
-            old[..head].iter().rposition(|byte| matches!(byte, b'\n' | b'\r')).unwrap_or(0);
-        let ending_by =
-            |offset: usize| self.tree.partition_point(|each| each.span.end as usize <= offset);
+impl CachedFile {
+    fn new(text: &str, parsed: &Parsed<Vec<Statement>>) -> Self {
+        Self { text: text.into(), tree: parsed.tree.clone(), docs: parsed.docs.clone() }
+    }
 
-        let before = self.tree[..ending_by(whole_lines)].to_vec();
-        let (start, mut end) = (before.last().map_or(0, |last| last.span.end as usize), new.len());
+    /// Parses a new version of the text, and gives the number of bytes that it had to read.
+    fn reparse(&self, text: &str, file: FileId) -> (Parsed<Vec<Statement>>, usize) {
+        let old = self.text.as_bytes();
+        let new = text.as_bytes();
+        let same_head = old.iter().zip(new).take_while(|(a, b)| a == b).count();
+        let same_tail = old.iter().rev().zip(new.iter().rev()).take_while(|(a, b)| a == b).count();
+        let is_line_end = |byte: &u8| matches!(byte, b'\n' | b'\r');
+        let before = self.up_to(old[..same_head].iter().rposition(is_line_end).unwrap_or(0));
+
+        let start = before.statements.last().map_or(0, |last| last.span.end as usize);
+        let mut end = new.len();
         let parsed = parse_from(text, file, before, |offset| {
-            let was = old.len() - Some(new.len() - offset).filter(|&left| left <= tail)?;
-            let (passed, after) = self.tree.split_at(ending_by(was));
-            let ended_there_too =
-                old[passed.last()?.span.end as usize..was].iter().all(|&byte| byte == b' ');
-            ended_there_too.then(|| {
-                end = offset;
-                let by = Shift((offset as u32).wrapping_sub(was as u32));
-                let mut after = after.to_vec();
-                after
-                    .iter_mut()
-                    .filter(|_| by.0 != 0)
-                    .for_each(|statement| by.statement(statement));
-                after
-            })
+            let bytes_left = new.len() - offset;
+            if bytes_left > same_tail {
+                return None;
+            }
+            let after = self.moved_from(old.len() - bytes_left, offset)?;
+            end = offset;
+            Some(after)
         });
         (parsed, end - start)
+    }
+
+    /// The number of statements that end at or before `offset`.
+    fn count_ending_by(&self, offset: usize) -> usize {
+        self.tree.partition_point(|statement| statement.span.end as usize <= offset)
+    }
+
+    /// The statements that end at or before `offset`.
+    fn up_to(&self, offset: usize) -> Excerpt {
+        let statements = self.tree[..self.count_ending_by(offset)].to_vec();
+        let end = statements.last().map_or(0, |last| last.span.end);
+        Excerpt { statements, comments: self.docs.comments[..self.docs.count_before(end)].to_vec() }
+    }
+
+    /// All that follows `old_offset`, moved to `new_offset`, if a statement ended there.
+    fn moved_from(&self, old_offset: usize, new_offset: usize) -> Option<Excerpt> {
+        let (passed, after) = self.tree.split_at(self.count_ending_by(old_offset));
+        let between = &self.text.as_bytes()[passed.last()?.span.end as usize..old_offset];
+        if between.iter().any(|&byte| byte != b' ') {
+            return None;
+        }
+        let mut statements = after.to_vec();
+        let mut comments = self.docs.comments[self.docs.count_before(old_offset as u32)..].to_vec();
+        if new_offset != old_offset {
+            let shift = Shift((new_offset as u32).wrapping_sub(old_offset as u32));
+            for statement in &mut statements {
+                shift.statement(statement);
+            }
+            for DocComment { span, subject } in &mut comments {
+                shift.spans([span].into_iter().chain(subject));
+            }
+        }
+        Some(Excerpt { statements, comments })
     }
 }
 
@@ -202,49 +234,66 @@ mod tests {
     use crate::syntax::parse;
 
     const EVERY_FORM: &str = r#"use std.rap as r // a = 1
+/// e
 param p: probability<bit> = 17% ~ beta(1, 2)
 a = 1
-a = 1
+a = 1 /// f
+/// g
 @allow(unused, "why")
+/// h
 fn f(x: [{a?: rate}], y: {ratio} = {größe: 1}) -> rate = -x[0].a as FIT
 component A(input: flow) {
+    /// i
     out b = Sum(..input, k: [
         "c", // d
+        /// j
         (true),
     ])
 }
 
 assert if not a < 2 then [i for i in 0..2] else 1 + 2 * 3, "so"
-@allow(unused, "why") z = 2 m"#;
+@allow(unused, "why") z = 2 m
+/// k"#;
 
-    fn known(text: &str) -> Known {
+    const KEYSTROKES: &str =
+        "|x| |\n|\r|/|//|///|(|)|{|}|\"|,|ö|a = 1\n|/// l\n|@allow(a, \"b\")\n|component B() {";
+
+    fn cached(text: &str) -> CachedFile {
         let parsed = parse(text, FileId::ROOT);
         assert_eq!(parsed.diagnostics, []);
-        Known { text: text.into(), tree: parsed.tree }
+        CachedFile::new(text, &parsed)
     }
 
     #[test]
     fn only_the_changed_statement_is_read() {
-        let (_, read) =
-            known(EVERY_FORM).parse(&EVERY_FORM.replacen("\na = 1", "\nab = 1", 1), FileId::ROOT);
-        assert_eq!(read, "\nab = 1".len());
+        let new = EVERY_FORM.replacen("\na = 1", "\nab = 1", 1);
+        let (_, bytes_read) = cached(EVERY_FORM).reparse(&new, FileId::ROOT);
+        assert_eq!(bytes_read, "\nab = 1".len());
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig { cases: 600, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+        #![proptest_config(ProptestConfig {
+            cases: 2000,
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        })]
 
         #[test]
         fn the_result_is_that_of_a_fresh_parse(
             at: Index,
             cut in prop_oneof![0..3usize, 0..60usize],
-            typed in select(vec!["", "x", " ", "\n", "\r", "//", "(", ")", "{", "}", "\"", ",", "ö", "a = 1\n", "@allow(a, \"b\")\n", "component B() {"]),
+            typed in select(KEYSTROKES.split('|').collect::<Vec<_>>()),
             line_end in select(vec!["\n", "\r\n", " \t\n"]),
         ) {
             let old = EVERY_FORM.replace('\n', line_end);
             let at = at.index(old.chars().count() + 1);
-            let new: String = old.chars().take(at).chain(typed.chars()).chain(old.chars().skip(at + cut)).collect();
-            let (fresh, (again, _)) = (parse(&new, FileId::ROOT), known(&old).parse(&new, FileId::ROOT));
+            let after = old.chars().skip(at + cut);
+            let new: String = old.chars().take(at).chain(typed.chars()).chain(after).collect();
+            let fresh = parse(&new, FileId::ROOT);
+            let (again, _) = cached(&old).reparse(&new, FileId::ROOT);
             prop_assert_eq!(again.diagnostics, fresh.diagnostics);
+            prop_assert_eq!(again.docs, fresh.docs);
             prop_assert_eq!(format!("{:?}", again.tree), format!("{:?}", fresh.tree));
         }
     }
