@@ -1,7 +1,7 @@
 //! Finds a repository, and runs git's commands in it.
 
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
 use super::error::GitError;
@@ -256,7 +256,12 @@ impl Repository {
             return Some(found);
         }
         // Git keeps the repository of a submodule that is moved, removed or not checked out.
-        let git_dir = self.git_dir.join("modules").join(self.submodule_name(item, tree)?);
+        let name = PathBuf::from(self.submodule_name(item, tree)?);
+        // The name may come from a pull request, and must not lead to a configuration in it.
+        if !name.components().all(|part| matches!(part, Component::Normal(_))) {
+            return None;
+        }
+        let git_dir = self.git_dir.join("modules").join(name);
         with_tree(Self { top, git_dir, inherits: false })
     }
 

@@ -174,6 +174,15 @@ fn a_submodule_that_is_not_fetched_fails_where_it_matters() {
 }
 
 #[test]
+fn the_name_of_a_submodule_cannot_lead_out_of_the_repository() {
+    let Some(repo) = with_submodules() else { return };
+    repo.shell("", "git clone -q repo other; mkdir other/.git/modules").ok();
+    repo.0.write("other/.gitmodules", "[submodule \"../../../lib/.git\"]\npath = lib\n");
+    repo.shell("other", "git commit -qam Name").ok();
+    says(repo.shell("other", GATE), 1, "of the submodule `lib` is not fetched");
+}
+
+#[test]
 fn a_rename_loses_no_goal_and_hides_no_edit() {
     let files = [("old.sncv", &*importing("part.sncv")), ("part.sncv", GOOD)];
     let Some(repo) = Scratch::with(&files) else { return };
