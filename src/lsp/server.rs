@@ -11,7 +11,7 @@ use serde_json::{Value, from_value, json};
 
 use super::diagnostics::Publisher;
 use super::error::RequestError;
-use super::transport::{Document, Incoming, Unreadable, send, send_error, send_result};
+use super::transport::{Document, Incoming, send, send_error, send_result};
 use super::workspace::Workspace;
 use super::{
     capabilities, completion, diagnostics, format, hints, hover, navigate, outline, place, rename,
@@ -51,7 +51,7 @@ impl Server {
         let cancelled: Vec<RequestId> = messages.iter().filter_map(cancels).collect();
         for message in messages {
             match message {
-                Err(Unreadable { id, error }) => send_error(id, &error),
+                Err(unreadable) => send_error(unreadable.id, &unreadable.error),
                 Ok(Message::Request(request)) if cancelled.contains(&request.id) => {
                     send_error(json!(request.id), &RequestError::Cancelled);
                 }

@@ -10,7 +10,7 @@ use super::error::RequestError;
 /// Room for the largest model, with its escapes.
 const MAX_MESSAGE_BYTES: u64 = 512 << 20;
 
-pub(super) type Incoming = Result<Message, Unreadable>;
+pub(super) type Incoming = Result<Message, Box<Unreadable>>;
 
 /// What came in and is no message.
 pub(super) struct Unreadable {
@@ -74,7 +74,7 @@ fn decode(body: &str) -> Incoming {
     match serde_json::from_value(value) {
         // A request whose id is malformed would pass for a notification.
         Ok(message) if id.is_null() || !matches!(message, Message::Notification(_)) => Ok(message),
-        _ => Err(Unreadable { id, error: RequestError::NotAMessage }),
+        _ => Err(Box::new(Unreadable { id, error: RequestError::NotAMessage })),
     }
 }
 

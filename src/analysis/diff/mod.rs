@@ -23,8 +23,8 @@ pub(crate) fn compare(old: Option<&Version>, new: Option<&Version>) -> Differenc
     let both = old.filter(compiles).zip(new.filter(compiles));
     let matching = both.map(|(old, new)| Matching::new(old.run.program(), new.run.program()));
 
-    let mut difference = Difference::default();
-    difference.goals = goals::pair(goals::of(old), goals::of(new), matching.as_ref());
+    let goals = goals::pair(goals::of(old), goals::of(new), matching.as_ref());
+    let mut difference = Difference { goals, ..Difference::default() };
     if let Some(((old, new), matching)) = both.zip(matching.as_ref()) {
         let is_sound = old.run.is_sound() && new.run.is_sound();
         difference.changes = matching.changes();
