@@ -30,13 +30,17 @@ fn median(mut speeds: Vec<f64>) -> Option<f64> {
 }
 
 fn compare(folder: &Path, name: &str, access: impl FnMut(u64) -> u64) {
-    let (trace, model) = (folder.join("reads.trace"), folder.join("model.sncv"));
+    let trace = folder.join("reads.trace");
+    let model = folder.join("model.sncv");
     let mut lines = String::new();
-    (0..REQUESTS).map(access).for_each(|access| writeln!(lines, "LD {:#x}", access * 32).unwrap());
+    for access in (0..REQUESTS).map(access) {
+        writeln!(lines, "LD {:#x}", access * 32).unwrap();
+    }
     std::fs::write(&trace, lines).unwrap();
     std::fs::write(&model, "use std.dram\nchannel = dram.Channel(trace: \"reads.trace\")\n")
         .unwrap();
-    let (mut ours, mut theirs) = (Vec::new(), Vec::new());
+    let mut ours = Vec::new();
+    let mut theirs = Vec::new();
     for _ in 0..TURNS {
         ours.push(speed(
             Command::new(env!("CARGO_BIN_EXE_sncv")).args(["eval", "--no-cache"]).arg(&model),
@@ -52,7 +56,8 @@ fn compare(folder: &Path, name: &str, access: impl FnMut(u64) -> u64) {
 }
 
 fn main() {
-    let (folder, mut random) = (tempfile::tempdir().unwrap(), ChaCha8Rng::seed_from_u64(0));
+    let folder = tempfile::tempdir().unwrap();
+    let mut random = ChaCha8Rng::seed_from_u64(0);
     compare(folder.path(), "sequential", |request| request);
     compare(folder.path(), "random", |_| random.random_range(0..ACCESSES));
 }

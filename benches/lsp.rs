@@ -30,8 +30,9 @@ fn model(parts: usize) -> String {
             .map(|n| format!("        {},\n", flow.replace('#', &n.to_string())))
             .collect::<String>()
     };
-    let (residual, short, latent) =
-        (list("check_#.residual"), list("modes_#.short"), list("check_#.latent"));
+    let residual = list("check_#.residual");
+    let short = list("modes_#.short");
+    let latent = list("check_#.latent");
     text + &format!(
         "\ngoal = ASIL(\n    residual: [\n{residual}{short}    ],\n    latent: [\n{latent}    \
          ],\n)\n"
@@ -56,13 +57,14 @@ fn summary(mut times: Vec<f64>) -> [f64; 2] {
 }
 
 fn measure(parts: usize) {
-    let (folder, text) = (tempfile::tempdir().unwrap(), model(parts));
+    let folder = tempfile::tempdir().unwrap();
+    let text = model(parts);
     let path = folder.path().join("model.sncv");
     std::fs::write(&path, &text).unwrap();
     let mut server =
         Command::new(SNCV).arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-    let (mut input, mut output) =
-        (server.stdin.take().unwrap(), BufReader::new(server.stdout.take().unwrap()));
+    let mut input = server.stdin.take().unwrap();
+    let mut output = BufReader::new(server.stdout.take().unwrap());
     Message::from(Request::new(0.into(), "initialize".into(), json!({})))
         .write(&mut input)
         .unwrap();
@@ -80,7 +82,8 @@ fn measure(parts: usize) {
 
     // They take turns, so that both meet the same load. Each keystroke moves all
     // the text and changes every mechanism.
-    let (mut checks, mut keystrokes) = (Vec::new(), Vec::new());
+    let mut checks = Vec::new();
+    let mut keystrokes = Vec::new();
     let start = children_cpu();
     for turn in 0..TURNS {
         let check = || {
@@ -102,14 +105,16 @@ fn measure(parts: usize) {
     drop(input);
     server.wait().unwrap();
     let cpu = [children_cpu() - checked, checked - start].map(|total| total / TURNS as f64);
-    let (keystroke, check) = (summary(keystrokes), summary(checks));
+    let keystroke = summary(keystrokes);
+    let check = summary(checks);
     let rows = [
         ("least", [keystroke[0], check[0]]),
         ("median", [keystroke[1], check[1]]),
         ("mean CPU", cpu),
     ];
     for (name, [keystroke, check]) in rows {
-        let (lines, ratio) = (text.lines().count(), keystroke / check);
+        let lines = text.lines().count();
+        let ratio = keystroke / check;
         println!(
             "{lines:>7} lines, {name:>8}: keystroke {keystroke:6.1} ms, check {check:6.1} ms, \
              ratio {ratio:.2}"

@@ -21,7 +21,8 @@ fn main() {
         ("lpddr5", include_str!("../../examples/lpddr5.sncv").into()),
         ("10000 blocks", models::written_out(10_000)),
     ] {
-        let (mut group, graph) = (criterion.benchmark_group(name), check(&text));
+        let mut group = criterion.benchmark_group(name);
+        let graph = check(&text);
         assert!(evaluate(&graph).is_some());
         group.throughput(Throughput::Bytes(text.len() as u64));
         group.bench_function("parse", |bencher| bencher.iter(|| parse(&text)));

@@ -7,7 +7,8 @@ pub fn written_out(blocks: usize) -> String {
     let mut text = "param dc = 99%\nsum0 = Sum()\n".to_string();
     let parts = blocks / 4;
     for part in 1..=parts {
-        let (rate, before) = (1 + part % 97, part - 1);
+        let rate = 1 + part % 97;
+        let before = part - 1;
         let _ = write!(
             text,
             "part{part} = BasicEvent({rate} FIT)\nmodes{part} = Split(part{part}, open: 60%, \

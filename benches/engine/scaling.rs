@@ -77,7 +77,8 @@ pub fn report() {
             );
         }
         std::fs::write(&path, model(400_000)).unwrap();
-        let (eval, explain) = (sncv("eval", &path, 3).0, sncv("explain", &path, 3).0);
+        let eval = sncv("eval", &path, 3).0;
+        let explain = sncv("explain", &path, 3).0;
         println!(
             "{shape}, 100000 sources: explain takes {:.2} times eval's {eval:.3} s",
             explain / eval

@@ -105,7 +105,8 @@ fn gap() {
          excess cost |\n|---|---|---|---|---|---|"
     );
     for processes in [6, 8, 12, 16] {
-        let (mut proved, mut excess) = (0, Vec::new());
+        let mut proved = 0;
+        let mut excess = Vec::new();
         for seed in 0..APPLICATIONS {
             let application = Application::generate(seed, processes);
             let exact = solve(&application, mixed(seed), "");
@@ -120,7 +121,8 @@ fn gap() {
         // Finding nothing counts as twice the cost.
         let sum: f64 =
             excess.iter().map(|&excess| if excess.is_finite() { excess } else { 1.0 }).sum();
-        let (feasible, mean) = (excess.len(), 100.0 * sum / excess.len() as f64);
+        let feasible = excess.len();
+        let mean = 100.0 * sum / excess.len() as f64;
         println!(
             "| {processes} | {proved} | {feasible} | {} | {} | {mean:.1}% |",
             count(0.0),

@@ -25,7 +25,8 @@ fn metrics(rate: f64) -> [f64; 6] {
     let core = trim(bus, TRIM_72_TO_64);
     let residual = each * 0.5 + bus[2] * 0.56 + each + each;
     let latent = core[0] + core[1] + core[2] + each * 0.5 + 0.3;
-    let (spfm, lfm) = (1.0 - residual / rate, 1.0 - latent / (rate - residual));
+    let spfm = 1.0 - residual / rate;
+    let lfm = 1.0 - latent / (rate - residual);
     let meets = |least_spfm, least_lfm, pmhf| {
         f64::from((spfm >= least_spfm) & (lfm >= least_lfm) & (residual < pmhf))
     };

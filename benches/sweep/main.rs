@@ -32,8 +32,8 @@ fn time(points: usize, mut work: impl FnMut()) -> (f64, f64) {
 }
 
 fn by_hand(points: usize, mut see: impl FnMut(f64, f64, &[[f64; BLOCK]; 6])) {
-    let (step, mut columns) =
-        (black_box(2499.0 / (points - 1) as f64), Box::new([[0.0; BLOCK]; 6]));
+    let step = black_box(2499.0 / (points - 1) as f64);
+    let mut columns = Box::new([[0.0; BLOCK]; 6]);
     for first in (0..points).step_by(BLOCK).map(|start| 1.0 + start as f64 * step) {
         by_hand::fill(first, step, &mut columns);
         see(first, step, black_box(&columns));
@@ -57,8 +57,8 @@ fn as_csv(mut print: impl FnMut(&mut Vec<u8>, f64)) {
 }
 
 fn main() {
-    let (sweep, short) =
-        (Sweep::new(MODEL, RANGE, POINTS as u64), Sweep::new(MODEL, RANGE, CSV_POINTS as u64));
+    let sweep = Sweep::new(MODEL, RANGE, POINTS as u64);
+    let short = Sweep::new(MODEL, RANGE, CSV_POINTS as u64);
     short.run(|rates, columns| {
         let mut expected = Box::new([[0.0; BLOCK]; 6]);
         by_hand::fill(rates[0], 0.0, &mut expected);
@@ -79,7 +79,8 @@ fn main() {
     };
     let silent = || sweep.run(|_, columns| _ = black_box(columns));
     let hand = time(POINTS, || by_hand(POINTS, |_, _, _| ())).0;
-    let (one, two) = (on(1, POINTS, &silent), on(2, POINTS, &silent));
+    let one = on(1, POINTS, &silent);
+    let two = on(2, POINTS, &silent);
     let plain = time(100, || (1..=100).for_each(|rate| _ = black_box(sweep.plain(rate.into())))).0;
     let csv = on(1, CSV_POINTS, &|| _ = black_box(short.csv())).0;
     let mut digits = zmij::Buffer::new();

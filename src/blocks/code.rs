@@ -32,9 +32,9 @@ decoded = Split(BasicEvent(100 FIT), ..on_die.double)
 assert close(decoded.miscorrected, 16.732 FIT, 1e-4)
 ";
 
-pub(super) struct Code;
+pub(super) struct EccCode;
 
-impl Block for Code {
+impl Block for EccCode {
     fn describe(&self) -> Description {
         Description::new("ecc.Code", DOC)
             .optional("data_bits", "count", "The bits that the code protects, up to 4096.")

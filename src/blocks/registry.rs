@@ -19,7 +19,7 @@ fn built_in() -> Vec<Definition> {
         Definition::new(inject::Log),
         Definition::new(inject::Propagation),
         Definition::new(risk::Assess),
-        Definition::new(code::Code),
+        Definition::new(code::EccCode),
         Definition::new(tree::Event),
         Definition::new(tree::House),
         Definition::new(tree::Gate::And),

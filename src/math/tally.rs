@@ -103,7 +103,8 @@ mod tests {
         for (count, runs) in [(1, 10), (5, 10), (81, 263), (3000, 6000), (499, 500)] {
             let (low, high) =
                 Tally { modes: vec![count], no_effect: runs - count, reach: 0.5 }.bounds();
-            let (count, rest) = (count as f64, (runs - count) as f64);
+            let rest = (runs - count) as f64;
+            let count = count as f64;
             assert!((Beta::new(count, rest + 1.0).unwrap().cdf(2.0 * low[0]) - 0.025).abs() < 1e-9);
             assert!(
                 (Beta::new(count + 1.0, rest).unwrap().cdf(2.0 * high[0]) - 0.975).abs() < 1e-9

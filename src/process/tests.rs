@@ -74,3 +74,15 @@ fn a_success_ends_the_children_too() {
 fn endless_output_is_stopped() {
     assert!(matches!(script("yes", 600).output, Err(ProcessError::TooMuchOutput)));
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn the_host_keeps_its_signals() {
+    script("true", 60).output.unwrap();
+    let status = std::fs::read_to_string("/proc/self/status").unwrap();
+    let mask = status.lines().find_map(|line| line.strip_prefix("SigCgt:")).unwrap();
+    let caught = u64::from_str_radix(mask.trim(), 16).unwrap();
+    for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGQUIT] {
+        assert_eq!((caught >> (signal - 1)) & 1, 0, "signal {signal} has a handler");
+    }
+}

@@ -97,7 +97,9 @@ mod tests {
             };
             let trace: Vec<(Range<u64>, bool)> = (0..1 + seed % 30).map(|_| draw()).collect();
             let mut exposure = Exposure::new();
-            trace.iter().for_each(|(bytes, write)| exposure.access(bytes.clone(), *write));
+            for (bytes, write) in &trace {
+                exposure.access(bytes.clone(), *write);
+            }
 
             let first_use =
                 |byte, from: usize| trace[from..].iter().find(|(bytes, _)| bytes.contains(&byte));

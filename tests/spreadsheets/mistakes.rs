@@ -148,3 +148,14 @@ fn what_may_be_missing_from_the_result_is_a_warning() {
         );
     }
 }
+
+#[test]
+fn a_workbook_that_makes_its_reader_panic_gives_one_plain_error() {
+    let mut bytes = std::fs::read(fixture("habits/merged.xls")).unwrap();
+    // `calamine` panics on the record that this byte damages.
+    bytes[7197] = 1;
+    let run = Folder::with("cut.xls", bytes).sncv(&["import", "cut.xls"]);
+    let cause = "it is damaged or not a workbook (a record is cut short)";
+    assert_eq!(run.stderr, format!("error: cannot read `cut.xls`: {cause}\n"));
+    assert_eq!(run.code, 2);
+}

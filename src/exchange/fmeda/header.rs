@@ -10,6 +10,8 @@ use crate::formats::table::{Cell, Numeral, Row, Sheet, column_name};
 /// How far down a header may stand, in rows that hold something, and how wide it may be.
 const DEPTH: usize = 100;
 const WIDTH: usize = 1000;
+/// The characters of a heading that are read.
+const MAX_HEADING: usize = 300;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Column {
@@ -55,9 +57,10 @@ impl Header {
     fn settled(mut self, sheet: &Sheet, choices: &[ColumnChoice]) -> Self {
         for at in 0..self.columns.len() {
             let column = &self.columns[at];
-            let Some(first) = self.sample(sheet, column).next().filter(|_| !column.chosen) else {
+            if column.chosen {
                 continue;
-            };
+            }
+            let Some(first) = self.sample(sheet, column).next() else { continue };
             let is_flag = as_flag(first).is_some() && !is_number(first);
             let is_ratio = Numeral::of(first).is_some_and(|numeral| numeral.unit == "%");
             let meant = match column.role {
@@ -96,9 +99,13 @@ impl Header {
         let mut group = String::new();
         for index in 0..row.cells.len().max(above.map_or(0, |above| above.cells.len())).min(WIDTH) {
             let text = |row: Option<&Row>| {
-                row.map_or(String::new(), |row| row.cell(index).text().chars().take(300).collect())
+                row.map_or(String::new(), |row| {
+                    row.cell(index).text().chars().take(MAX_HEADING).collect()
+                })
             };
-            let (upper, own, unit) = (text(above), text(Some(row)), text(units));
+            let upper = text(above);
+            let own = text(Some(row));
+            let unit = text(units);
             let (mut heading, mut role) = if own.is_empty() {
                 // A heading that is merged over both rows stands in the upper one.
                 if !upper.is_empty() {
@@ -137,17 +144,20 @@ impl Header {
                 && (before..behind).contains(&flag)
                 && self.index(second).is_none()
             {
-                self.columns
-                    .iter_mut()
-                    .filter(|c| c.index == behind)
-                    .for_each(|c| c.role = Some(second));
+                for column in &mut self.columns {
+                    if column.index == behind {
+                        column.role = Some(second);
+                    }
+                }
             }
         }
     }
 
     fn obey(&mut self, choices: &[ColumnChoice], row: &Row) {
         for column in &mut self.columns {
-            column.role.take_if(|role| choices.iter().any(|choice| choice.role == *role));
+            if choices.iter().any(|choice| column.role == Some(choice.role)) {
+                column.role = None;
+            }
         }
         for choice in choices.iter().filter(|choice| !choice.column.is_empty()) {
             let key = words(&choice.column);
@@ -245,7 +255,8 @@ impl Header {
         }
         for &role in ColumnRole::ALL.iter().filter(|role| !role.may_repeat()) {
             if let [first, second, ..] = self.all(role).collect::<Vec<_>>()[..] {
-                let (name, letter) = (role.name(), column_name(first.index));
+                let name = role.name();
+                let letter = column_name(first.index);
                 findings.error(
                     (self.number, Some(second.index)),
                     format!(
@@ -305,8 +316,8 @@ impl Header {
 fn in_group(group: &str, own: String) -> (String, Option<ColumnRole>) {
     let joined = format!("{group} {own}");
     let has = |pieces: &[&str]| pieces.iter().any(|piece| words(group).concat().contains(piece));
-    let (latent, residual) =
-        (has(&["latent", "mpf", "multi", "lfm"]), has(&["residual", "single", "spf"]));
+    let latent = has(&["latent", "mpf", "multi", "lfm"]);
+    let residual = has(&["residual", "single", "spf"]);
     let role = match ColumnRole::of(&own) {
         Some(ColumnRole::Mechanism) if latent && !residual => ColumnRole::LatentMechanism,
         Some(ColumnRole::Coverage) if latent && !residual => ColumnRole::LatentCoverage,

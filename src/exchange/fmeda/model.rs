@@ -70,10 +70,10 @@ fn documented(title: &str, name: &str, remark: &str) -> String {
 
 /// The mechanisms of a mode that have an effect: against a violation, and against latency.
 fn in_effect(mode: &Mode) -> [Option<&Mechanism>; 2] {
-    let has_own = |mechanism: &&Mechanism| mechanism.coverage > 0.0;
-    let first = Some(&mode.mechanism).filter(has_own).filter(|_| mode.violates);
-    let is_multi_point = mode.multi_point && (first.is_some() || !mode.violates);
-    [first, Some(&mode.latent_mechanism).filter(has_own).filter(|_| is_multi_point)]
+    let has_first = mode.violates && mode.mechanism.coverage > 0.0;
+    let is_multi_point = mode.multi_point && (has_first || !mode.violates);
+    let has_second = is_multi_point && mode.latent_mechanism.coverage > 0.0;
+    [has_first.then_some(&mode.mechanism), has_second.then_some(&mode.latent_mechanism)]
 }
 
 /// A parameter for each coverage that a named mechanism has.
@@ -148,7 +148,8 @@ fn body(part: &Part, parameters: &Parameters) -> (String, Flows) {
         .collect();
     let kind = part.modes.first().map_or("", |mode| &mode.kind);
     let is_split = part.rate.is_some() && part.modes.iter().all(|mode| mode.kind == kind);
-    let (mut text, mut flows) = (String::new(), Flows::default());
+    let mut text = String::new();
+    let mut flows = Flows::default();
     if is_split {
         let shares = names
             .iter()
@@ -169,8 +170,8 @@ fn body(part: &Part, parameters: &Parameters) -> (String, Flows) {
         let is_harmful = mode.violates || mode.multi_point;
         let mut own = name.clone();
         if is_harmful && mode.safe_share > 0.0 {
-            let (safe, dangerous) =
-                (percent(mode.safe_share), format!("1 - {}", percent(mode.safe_share)));
+            let safe = percent(mode.safe_share);
+            let dangerous = format!("1 - {}", percent(mode.safe_share));
             bind(name, &format!("Split({flow}, safe: {safe}, dangerous: {dangerous})"));
             flows[2].push(format!("{name}.safe"));
             flow = format!("{name}.dangerous");

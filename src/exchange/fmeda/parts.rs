@@ -76,7 +76,8 @@ pub(super) fn group<'s>(
     let columns = name_columns(lines, values);
     let mut groups: Vec<Group> = Vec::new();
     let mut known = FxHashMap::default();
-    let (mut path, mut current) = (vec![String::new(); columns.len()], None);
+    let mut path = vec![String::new(); columns.len()];
+    let mut current = None;
     for &(line, row) in lines {
         if line == Line::Figures {
             current = None;

@@ -8,7 +8,7 @@ use super::amount;
 use super::error::{Cause, LineError, quoted};
 use super::graph::{TaskGraph, is_graph};
 use super::sections::Section;
-use super::table::{self, Measure, Table, is_communication};
+use super::table::{self, Measure, TypeTable, is_communication};
 use crate::sim::harden::{MAX_MESSAGES, MAX_NODES, MAX_PROCESSES};
 
 /// TGFF prints six digits, so a third of a period is no more exact than this.
@@ -16,7 +16,7 @@ const TOLERANCE: f64 = 1e-5;
 
 pub(super) struct Processor<'a> {
     /// Cut down to the types that tasks have.
-    pub(super) table: Table<'a>,
+    pub(super) table: TypeTable<'a>,
     pub(super) price: Option<f64>,
 }
 
@@ -27,7 +27,7 @@ pub(super) struct Application<'a> {
     pub(super) task_types: BTreeSet<u64>,
     /// None if the file gives no execution times.
     pub(super) processors: Vec<Processor<'a>>,
-    pub(super) communication: Option<Table<'a>>,
+    pub(super) communication: Option<TypeTable<'a>>,
     /// For one unit of a quantity, on the first link.
     pub(super) transfer_time: Option<f64>,
     pub(super) notes: Vec<String>,
@@ -124,7 +124,7 @@ impl<'a> Application<'a> {
         for &section in
             sections.iter().filter(|section| !section.label.eq_ignore_ascii_case("HYPERPERIOD"))
         {
-            match Table::read(section)? {
+            match TypeTable::read(section)? {
                 Some(mut table) if !is_communication(section) => {
                     table.by_type.retain(|kind, _| self.task_types.contains(kind));
                     if table.by_type.is_empty() {

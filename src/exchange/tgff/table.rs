@@ -34,7 +34,7 @@ pub(super) enum Measure {
 }
 
 /// A number for each type of task or arc that the table is valid for.
-pub(super) struct Table<'a> {
+pub(super) struct TypeTable<'a> {
     pub(super) section: &'a Section<'a>,
     pub(super) measure: Measure,
     pub(super) by_type: BTreeMap<u64, f64>,
@@ -83,7 +83,7 @@ pub(super) fn transfer_time(section: &Section) -> Result<Option<f64>, LineError>
     attribute(section, &["bit_time", "unit_time"])
 }
 
-impl<'a> Table<'a> {
+impl<'a> TypeTable<'a> {
     /// `None` if the section has no rows by type, or no column that is of use.
     pub(super) fn read(section: &'a Section<'a>) -> Result<Option<Self>, LineError> {
         let named = section

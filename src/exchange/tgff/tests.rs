@@ -123,8 +123,8 @@ fn any_damage_gives_a_valid_model_or_an_error() {
         let random = &mut random::stream(1, seed);
         let mut words: Vec<_> = SAMPLE.split_inclusive([' ', '\n']).map(String::from).collect();
         for _ in 0..random.random_range(1..4) {
-            let (at, from) =
-                (random.random_range(0..words.len()), random.random_range(0..words.len()));
+            let at = random.random_range(0..words.len());
+            let from = random.random_range(0..words.len());
             let piece = pieces.choose(random).unwrap();
             words[at] = match random.random_range(0..4) {
                 0 => String::new(),

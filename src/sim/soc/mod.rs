@@ -23,5 +23,4 @@ pub(crate) mod program;
 pub(crate) mod rv32;
 #[cfg(test)]
 mod tests;
-
 mod trap;

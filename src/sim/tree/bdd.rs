@@ -13,7 +13,8 @@ impl NodeStore {
             return high;
         }
         let negate = high.is_negated();
-        let (high, low) = (high.negate_if(negate), low.negate_if(negate));
+        let high = high.negate_if(negate);
+        let low = low.negate_if(negate);
         self.find_or_add(Node { level, high, low }).negate_if(negate)
     }
 

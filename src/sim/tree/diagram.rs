@@ -46,7 +46,8 @@ impl Diagram {
         let mut result = Evaluation { diagram: self, events, nodes };
         for node in &self.nodes[1..] {
             let variable = result.variable(node.level);
-            let (high, low) = (result.edge(node.high), result.edge(node.low));
+            let high = result.edge(node.high);
+            let low = result.edge(node.low);
             result.nodes.push(Chance {
                 yes: variable.yes * high.yes + variable.no * low.yes,
                 no: variable.yes * high.no + variable.no * low.no,

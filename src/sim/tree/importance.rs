@@ -79,7 +79,8 @@ impl Differences<'_> {
         if a == b {
             return Ok(0.0);
         }
-        let (of_a, of_b) = (self.values.edge(a), self.values.edge(b));
+        let of_a = self.values.edge(a);
+        let of_b = self.values.edge(b);
         if self.signed {
             // The smaller pair of probabilities has more digits, and the same difference.
             let (x, y) =

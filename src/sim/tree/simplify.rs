@@ -149,7 +149,8 @@ fn take_out_common(new: &mut Rewriter, group: &[Edge]) -> Edge {
 
 /// Makes one module of the events and modules that always stand in the same `And` gates.
 fn bundle(tree: &Tree, top: Edge) -> (Tree, Edge) {
-    let (uses, modules) = (tree.uses(top), tree.modules(top));
+    let uses = tree.uses(top);
+    let modules = tree.modules(top);
     let live = || tree.gates.iter().enumerate().filter(|&(i, _)| uses[i] > 0);
     let mut parents = vec![Vec::new(); uses.len() * 2];
     for (index, gate) in live().filter(|(_, gate)| gate.connective == Connective::And) {

@@ -27,8 +27,8 @@ fn random_tree(random: &mut ChaCha8Rng, count: usize, negation: bool) -> (Tree, 
         })
         .collect();
     for _ in 0..random.random_range(1..12) {
-        let (connective, width) =
-            (random.random_range(0..if negation { 7 } else { 5 }), random.random_range(2..5));
+        let connective = random.random_range(0..if negation { 7 } else { 5 });
+        let width = random.random_range(2..5);
         // Taking an input out of the pool leaves it unshared, which makes modules.
         let inputs: Vec<_> = (0..width)
             .map(|_| match random.random_range(0..pool.len()) {
@@ -76,12 +76,14 @@ fn random_trees_agree_with_brute_force() {
         let total = |keep: &dyn Fn(usize) -> bool| -> f64 {
             (0..truth.len()).filter(|&s| keep(s)).map(weight).sum()
         };
-        let (diagram, chances) = (Diagram::new(&tree, top).unwrap(), fixed(&p));
+        let diagram = Diagram::new(&tree, top).unwrap();
+        let chances = fixed(&p);
         let result = diagram.evaluate(&chances);
         assert_close(result.top().yes, total(&|s| truth[s]));
         assert_close(result.top().no, total(&|s| !truth[s]));
 
-        let (birnbaum, critical) = (result.birnbaum().unwrap(), result.critical().unwrap());
+        let birnbaum = result.birnbaum().unwrap();
+        let critical = result.critical().unwrap();
         for event in 0..count {
             let bit = 1 << event;
             let rise = total(&|s| truth[s | bit] && !truth[s & !bit]);
@@ -124,8 +126,8 @@ fn a_long_chain_of_shared_events_needs_few_steps_and_no_deep_stack() {
     let chain = events(&mut tree, 20_000);
     let pairs = chain.windows(2).map(|pair| tree.and(pair.to_vec())).collect();
     let top = tree.or(pairs);
-    let (diagram, chances) =
-        (Diagram::within(&tree, top, 1_000_000).unwrap(), fixed(&[1e-15; 20_000]));
+    let diagram = Diagram::within(&tree, top, 1_000_000).unwrap();
+    let chances = fixed(&[1e-15; 20_000]);
     let result = diagram.evaluate(&chances);
     assert_close(result.top().yes, 19_999e-30);
     assert_close(result.birnbaum().unwrap()[7], 2e-15);

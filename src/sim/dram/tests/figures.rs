@@ -60,7 +60,9 @@ fn lpddr4_is_close_to_dramsys() {
 fn lone_requests_take_the_sum_of_their_timings() {
     let channel =
         Channel { page_policy: PagePolicy::Open, refresh: RefreshPolicy::Off, ..lpddr5() };
-    let (activate, read, write) = (1.0 + 15.0, 17.0 + 2.0, 9.0 + 2.0);
+    let activate = 1.0 + 15.0;
+    let read = 17.0 + 2.0;
+    let write = 9.0 + 2.0;
     // A closed bank, a hit, another row, and a write that hits.
     let trace = "0: read 0x0\n1000: read 0x200\n2000: read 0x8000\n3000: write 0x8000";
     let report = replayed(&channel, "a.stl", trace).unwrap();
@@ -93,7 +95,8 @@ fn one_bank_serves_a_new_row_every_rc() {
 
 #[test]
 fn parity_is_read_once_and_written_back_when_dirty() {
-    let (channel, rows) = (Channel { ecc_span: Some(16), ..lpddr5() }, 16 * 20);
+    let channel = Channel { ecc_span: Some(16), ..lpddr5() };
+    let rows = 16 * 20;
     let reads = generated(&channel, Sequential, rows * 56, 1.0);
     assert_eq!((reads.ecc_accesses, reads.storage_overhead), (rows * 4, 0.125));
     assert!(reads.bandwidth < 102.4e9 * 56.0 / 60.0);

@@ -106,7 +106,8 @@ fn a_wrong_device_is_refused_with_the_cause() {
 
 #[test]
 fn any_device_is_refused_or_runs_to_its_end() {
-    let (mut generator, mut runs) = (random::stream(7, 0), 0);
+    let mut generator = random::stream(7, 0);
+    let mut runs = 0;
     for seed in 0..600 {
         let mut words: Vec<_> = BUILT_IN[seed % 2].1.split(' ').map(String::from).collect();
         for word in words.iter_mut().filter(|word| word.starts_with(|c: char| c.is_ascii_digit())) {
@@ -121,8 +122,8 @@ fn any_device_is_refused_or_runs_to_its_end() {
         let Ok(device) = Device::from_ron(&words.join(" ")) else { continue };
         let refresh =
             if generator.random() { RefreshPolicy::PerBank } else { RefreshPolicy::AllBank };
-        let (ecc_span, split_activate) =
-            (generator.random_bool(0.5).then_some(16), generator.random());
+        let ecc_span = generator.random_bool(0.5).then_some(16);
+        let split_activate = generator.random();
         let traffic = Synthetic {
             pattern: Pattern::Random,
             requests: 100,

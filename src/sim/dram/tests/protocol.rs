@@ -79,7 +79,8 @@ fn cell(standard: Standard, number: u64, ecc: bool) -> Cell {
         Standard::Lpddr5 => (number % 4 * 4 + number / 4 % 4, number / 16),
         Standard::Lpddr4 => (number % 8, number / 8),
     };
-    let (row, column) = (rest / 64, rest % 64);
+    let row = rest / 64;
+    let column = rest % 64;
     let (row, column) =
         if ecc { (row + (8 * row + column) / 56, (8 * row + column) % 56) } else { (row, column) };
     (bank as usize, row as u32, column as u16)

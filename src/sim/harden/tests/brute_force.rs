@@ -25,7 +25,8 @@ fn node_survival(failures: &[f64], reexecutions: usize) -> f64 {
 
 /// The lowest cost with up to `most` re-executions on each node.
 pub(super) fn cheapest(problem: &Problem, strategy: Strategy, most: usize) -> Option<f64> {
-    let (count, nodes) = (problem.processes.len(), problem.nodes.len());
+    let count = problem.processes.len();
+    let nodes = problem.nodes.len();
     let mut best: Option<f64> = None;
     for levels in picks(&problem.nodes.iter().map(Vec::len).collect::<Vec<_>>()) {
         let is_allowed = |node: usize| match strategy {
@@ -110,8 +111,9 @@ impl Orders<'_> {
 
     fn run(&self, state: &State, process: usize) -> Option<State> {
         state.worst[process].is_none().then_some(())?;
-        let (node, timing, wcet) =
-            (self.mapping[process], &self.problem.processes[process], self.runs[process].wcet);
+        let node = self.mapping[process];
+        let timing = &self.problem.processes[process];
+        let wcet = self.runs[process].wcet;
         let mut start = state.nodes[node].0.max(timing.release);
         for (index, message) in
             self.problem.graph.messages.iter().enumerate().filter(|(_, m)| m.to == process)

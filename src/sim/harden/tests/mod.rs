@@ -16,7 +16,8 @@ const HEURISTIC: Effort = Effort { heuristic: 1, proof_steps: 0 };
 /// releases, deadlines of single processes, and processes that some nodes cannot run.
 fn random_problem(seed: u64, processes: RangeInclusive<usize>) -> Problem {
     let random = &mut random::stream(9, seed);
-    let (count, is_awkward) = (random.random_range(processes), seed.is_multiple_of(3));
+    let count = random.random_range(processes);
+    let is_awkward = seed.is_multiple_of(3);
     let shortest = Time::from(!is_awkward);
     let times: Vec<Time> = (0..count).map(|_| random.random_range(shortest..=12)).collect();
     let deadline = 12 + times.iter().sum::<Time>() * random.random_range(50..=140) / 100;
@@ -49,8 +50,8 @@ fn random_problem(seed: u64, processes: RangeInclusive<usize>) -> Problem {
 
     let mut nodes = Vec::new();
     for _ in 0..random.random_range(2..=3) {
-        let (price, rate) =
-            (random.random_range(1..=6), 10f64.powf(random.random_range(-4.5..-3.0)));
+        let price = random.random_range(1..=6);
+        let rate = 10f64.powf(random.random_range(-4.5..-3.0));
         let mut levels = Vec::new();
         for level in 0..random.random_range(1..=3) {
             let run = |&time: &Time| {
@@ -93,7 +94,8 @@ fn seeds(usual: u64) -> std::ops::Range<u64> {
 
 #[test]
 fn the_optimum_is_that_of_a_brute_force() {
-    let (mut feasible, mut infeasible) = (0, 0);
+    let mut feasible = 0;
+    let mut infeasible = 0;
     for seed in seeds(90) {
         let problem = random_problem(seed, 1..=5);
         for strategy in [Strategy::Opt, Strategy::Min, Strategy::Max] {

@@ -73,7 +73,8 @@ fn play(
     faults: Time,
 ) -> Vec<Time> {
     let Some((&process, rest)) = processes.split_first() else { return Vec::new() };
-    let (wcet, recovery) = (level.run(process).wcet, problem.processes[process].recovery);
+    let wcet = level.run(process).wcet;
+    let recovery = problem.processes[process].recovery;
     let patterns = (0..=faults).map(|own| {
         let end = clock.max(design.start[process]) + wcet + own * (recovery + wcet);
         [vec![end], play(problem, design, level, rest, end, faults - own)].concat()

@@ -58,7 +58,8 @@ fn shuffler(seed: u64) -> Program {
     let mut random = stream(seed, 0);
     let mut code = vec![DATA];
     for _ in 0..60 {
-        let (size, register) = (random.random_range(0..3), random.random_range(18..24));
+        let size = random.random_range(0..3);
+        let register = random.random_range(18..24);
         let offset = random.random_range(1..3) * 256 + random.random_range(0..8) - 4;
         match random.random_range(0..10) {
             0..3 => code.push(load(size, register, S0, offset as i32)),

@@ -56,7 +56,8 @@ fn matrix_gives_the_product() {
 
 #[test]
 fn fft_agrees_with_the_definition() {
-    let (input, output) = (small_numbers(256), output_words("fft"));
+    let input = small_numbers(256);
+    let output = output_words("fft");
     assert_eq!(output.len(), 512);
     for (index, bits) in output.into_iter().enumerate() {
         let wave = if index % 2 == 0 { f64::cos } else { f64::sin };
@@ -160,7 +161,8 @@ fn no_damage_to_sections_or_symbols_panics() {
     let good = std::fs::read(workload_path("quicksort")).unwrap();
     let mut loaded = 0;
     for seed in 0..1000 {
-        let (mut random, mut file) = (stream(seed, 0), good.clone());
+        let mut random = stream(seed, 0);
+        let mut file = good.clone();
         for _ in 0..4 {
             file[random.random_range(0..good.len())] = random.random();
         }
@@ -175,7 +177,8 @@ fn no_damage_to_sections_or_symbols_panics() {
 }
 
 fn outcome(program: &Program, cycle: u64, site: Site) -> FaultEffect {
-    let (clean, faults) = (clean(program), [Fault { cycle, site }]);
+    let clean = clean(program);
+    let faults = [Fault { cycle, site }];
     let outcomes = campaign::outcomes(&clean, &faults, &|_| ());
     assert_eq!(outcomes, plain::outcomes(&clean, &faults));
     outcomes[0]

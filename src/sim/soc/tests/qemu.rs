@@ -25,8 +25,10 @@ fn compare(path: &Path) -> End {
         .unwrap();
     let program = Program::load(&std::fs::read(path).unwrap(), 2 << 20).unwrap();
     let core = Rv32::new(&program);
-    let (mut fast, mut slow) = (Machine::new(&core, &program), Machine::new(&core, &program));
-    let (mut output, mut slow_output) = (Output::default(), Output::default());
+    let mut fast = Machine::new(&core, &program);
+    let mut slow = Machine::new(&core, &program);
+    let mut output = Output::default();
+    let mut slow_output = Output::default();
     let end = fast.run(100_000_000, &mut output).expect("the program ends");
     assert_eq!(
         (0..fast.cpu.cycle).find_map(|_| slow.disturb(Default::default(), &mut slow_output)),
@@ -65,8 +67,8 @@ fn random_sequences_agree() {
     let folder = tempfile::tempdir().unwrap();
     let mut illegal = 0;
     for seed in 0..300 {
-        let (source, file) =
-            (folder.path().join(format!("{seed}.s")), folder.path().join(format!("{seed}.elf")));
+        let source = folder.path().join(format!("{seed}.s"));
+        let file = folder.path().join(format!("{seed}.elf"));
         std::fs::write(&source, Writer(stream(seed, 0)).program()).unwrap();
         let mut gcc = Command::new("riscv64-unknown-elf-gcc");
         gcc.args(["-march=rv32imc", "-mabi=ilp32", "-nostdlib", "-static", "-mno-relax", "-Wa,-W"]);
@@ -104,7 +106,8 @@ impl Writer {
     }
 
     fn instruction(&mut self) -> String {
-        let (rd, rs2) = (self.register(), self.register());
+        let rd = self.register();
+        let rs2 = self.register();
         let rs1 = if self.0.random() { rd } else { self.register() };
         let text = match self.0.random_range(0..14) {
             0..4 => {
@@ -152,12 +155,11 @@ impl Writer {
 
     /// A branch or jump, forward or backward, across a gap of illegal instructions.
     fn transfer(&mut self, rd: u32, rs1: u32, rs2: u32) -> String {
-        let (rs2, link, base) = (
-            if self.0.random() { 0 } else { rs2 },
-            [0, 1, rd][self.0.random_range(0..3)],
-            rs1.max(1),
-        );
-        let (label, offset) = (self.one_of("1f 1b"), self.number(12).max(-2047));
+        let rs2 = if self.0.random() { 0 } else { rs2 };
+        let link = [0, 1, rd][self.0.random_range(0..3)];
+        let base = rs1.max(1);
+        let label = self.one_of("1f 1b");
+        let offset = self.number(12).max(-2047);
         let (jump, reach) = match self.0.random_range(0..5) {
             0..3 => (
                 format!("{} x{rs1}, x{rs2}, {label}", self.one_of("beq bne blt bge bltu bgeu")),
@@ -173,7 +175,8 @@ impl Writer {
             ),
         };
         let gap = 2 * self.number(reach).unsigned_abs();
-        let (taken, not_taken) = ("1: addi x31, x31, 4\nj 3f", "j 3f");
+        let taken = "1: addi x31, x31, 4\nj 3f";
+        let not_taken = "j 3f";
         match label {
             "1f" => format!("{jump}\n{not_taken}\n.skip {gap}\n{taken}\n3:"),
             _ => format!("j 2f\n{taken}\n.skip {gap}\n2: {jump}\n3:"),
