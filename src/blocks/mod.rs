@@ -58,7 +58,7 @@ pub trait Block: Send + Sync {
     fn draw(
         &self,
         _outputs: &mut Outputs,
-        _random: &mut crate::math::random::Generator,
+        _dirichlet: &mut crate::math::random::Dirichlet,
     ) -> Result<(), BlockError> {
         Ok(())
     }

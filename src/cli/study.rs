@@ -60,7 +60,7 @@ impl Loaded {
             return Err(unsound(&Run::of(graph, &[], &environment)));
         }
         let inputs = varies.iter().map(|vary| vary.input.clone()).collect();
-        Ok(Study { program, inputs, drawn_from: None, environment })
+        Ok(Study { program, inputs, drawn_from: None, steering: None, environment })
     }
 }
 

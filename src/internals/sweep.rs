@@ -21,7 +21,13 @@ impl Sweep {
             vary::resolve(&[range.into()], root.clone(), &request, &environment).unwrap().remove(0);
         let grid = Grid::new(vec![Axis::new(&vary, Some(points), false).unwrap()]).unwrap();
         let program = Arc::new(model::compile(root, &request, &Disk));
-        let study = Study { program, inputs: vec![vary.input], drawn_from: None, environment };
+        let study = Study {
+            program,
+            inputs: vec![vary.input],
+            drawn_from: None,
+            steering: None,
+            environment,
+        };
         Self(sweep::Sweep::new(study, grid, &[], true).unwrap())
     }
 

@@ -1,9 +1,7 @@
 //! From counts of runs to shares, with their bounds and their statistical uncertainty.
 
-use rand::Rng;
-use rand_distr::{Distribution, Gamma};
-
 use super::probability::binomial_above;
+use super::random::Dirichlet;
 
 /// The chance that is left outside each of the two bounds.
 const TAIL: f64 = 0.025;
@@ -38,13 +36,12 @@ impl Tally {
     /// Shares that the counts leave plausible: a draw from the Dirichlet posterior under a uniform
     /// prior. So a mode that never showed is not ruled out, and nor is failure when no mode is
     /// known.
-    pub(crate) fn draw(&self, random: &mut impl Rng) -> Shares {
-        let mut weight = |count: u64| {
-            Gamma::new(count as f64 + 1.0, 1.0).expect("the shape is positive").sample(random)
-        };
-        let modes: Vec<f64> = self.modes.iter().map(|&count| weight(count)).collect();
-        let failure = if modes.is_empty() { weight(0) } else { modes.iter().sum() };
-        self.shares(&modes, failure, weight(self.no_effect))
+    pub(crate) fn draw(&self, dirichlet: &mut Dirichlet) -> Shares {
+        let failures = if self.modes.is_empty() { &[0] } else { &self.modes[..] };
+        let counts = failures.iter().chain([&self.no_effect]);
+        let weights = dirichlet(&counts.map(|&count| count as f64 + 1.0).collect::<Vec<_>>());
+        let failure = weights[..failures.len()].iter().sum();
+        self.shares(&weights[..self.modes.len()], failure, weights[failures.len()])
     }
 
     fn shares(&self, modes: &[f64], failure: f64, no_effect: f64) -> Shares {
@@ -96,7 +93,7 @@ mod tests {
     use statrs::distribution::{Beta, ContinuousCDF};
 
     use super::Tally;
-    use crate::math::random::stream;
+    use crate::math::random::{dirichlet, stream};
 
     #[test]
     fn bounds_are_clopper_pearsons() {
@@ -122,10 +119,14 @@ mod tests {
         }
     }
 
+    fn drawn(tally: &Tally, index: u64) -> Shares {
+        tally.draw(&mut |shapes| dirichlet(shapes, &mut stream(0, index)))
+    }
+
     #[test]
     fn drawn_shares_have_the_moments_of_the_posterior() {
         let tally = Tally { modes: vec![0, 7], no_effect: 10, reach: 0.1 };
-        let draws: Vec<_> = (0..20_000).map(|index| tally.draw(&mut stream(0, index))).collect();
+        let draws: Vec<_> = (0..20_000).map(|index| drawn(&tally, index)).collect();
         for (mode, mean) in [(0, 1.0 / 20.0), (1, 8.0 / 20.0)] {
             let moment = |power| {
                 draws
@@ -141,9 +142,6 @@ mod tests {
             );
         }
         assert!(draws.iter().all(|shares| (shares.failure + shares.no_effect - 1.0).abs() < 1e-15));
-        assert!(
-            Tally { modes: vec![], no_effect: 10, reach: 1.0 }.draw(&mut stream(0, 0)).failure
-                > 0.0
-        );
+        assert!(drawn(&Tally { modes: vec![], no_effect: 10, reach: 1.0 }, 0).failure > 0.0);
     }
 }

@@ -200,16 +200,8 @@ impl Uncertainty {
     /// Gives the reasons why the estimate cannot be trusted.
     pub fn add_rare(&mut self, hunt: &Hunt, estimate: &Estimate) -> Vec<String> {
         let &Estimate { probability, low, high, evaluations, effective, .. } = estimate;
-        let doubt = |doubt: &Doubt| {
-            match doubt {
-            Doubt::NeverHit => "the condition held at no point, even with far wider distributions; it may be impossible, or hold only in a narrow range".into(),
-            Doubt::FewPoints => format!("it rests on the weight of only {effective:.0} points; raise `--samples`"),
-            Doubt::Unsettled => "the last two rounds disagree, so a region may be missing; raise `--samples`".into(),
-            Doubt::TooManyRegions => "the condition holds in more regions than the search can follow; ask for its parts one by one".into(),
-            Doubt::Invalid => "the model is out of range at points that are likely enough to matter".into(),
-        }
-        };
-        let doubts: Vec<String> = estimate.doubts.iter().map(doubt).collect();
+        let doubts: Vec<String> =
+            estimate.doubts.iter().map(|&doubt| reason(doubt, effective)).collect();
         let regions: Vec<_> = estimate
             .regions
             .iter()
@@ -289,6 +281,38 @@ impl Uncertainty {
             )?;
         }
         writer.flush()
+    }
+}
+
+/// Why an estimate with this effective sample size cannot be trusted.
+fn reason(doubt: Doubt, effective: f64) -> String {
+    match doubt {
+        Doubt::NeverHit => "the condition held at no point, even with far wider distributions; \
+                            it may be impossible, or hold only in a narrow range"
+            .into(),
+        Doubt::FewPoints => {
+            format!("it rests on the weight of only {effective:.0} points; raise `--samples`")
+        }
+        Doubt::TooManyRegions => "the condition holds in more regions than the search could \
+                                  follow; raise `--samples`, or ask for its parts one by one"
+            .into(),
+        Doubt::Unchecked => {
+            "the second method, which checks it, had no hit; raise `--samples`".into()
+        }
+        Doubt::Disagreement(other) => format!(
+            "a second method gives {}, so a region may be missing; raise `--samples`",
+            print::rounded(other, 2)
+        ),
+        Doubt::Neglected(share) => format!(
+            "a second method finds {} of it where the estimate hardly looked; raise `--samples`",
+            chance(share)
+        ),
+        Doubt::Invalid => {
+            "the model is out of range at points that are likely enough to matter".into()
+        }
+        Doubt::CampaignVaries => "a campaign or log has uncertain inputs, so its unlikely shares \
+                                  were not searched; fix those inputs with `--set`"
+            .into(),
     }
 }
 

@@ -139,3 +139,63 @@ fn an_estimate_says_when_it_cannot_be_trusted() {
     assert_eq!(output.json()["rare"]["trusted"], false);
     run(RARE, "sample | --rare=fails | --samples=500").fails(0, "cannot be trusted");
 }
+
+/// The probability of a condition, which must be trusted.
+#[track_caller]
+fn trusted(folder: &Folder, condition: &str) -> f64 {
+    let json = run_in(folder, &format!("sample | --format=json | --rare={condition}")).json();
+    assert_eq!(json["rare"]["trusted"], true, "{json}");
+    number(&json["rare"]["probability"])
+}
+
+#[test]
+fn any_of_thirty_cells_may_fail() {
+    let names: Vec<_> = (0..30).map(|cell| format!("x{cell}")).collect();
+    let params: Vec<_> = names.iter().map(|x| format!("param {x} = 0 ~ normal(0, 1)")).collect();
+    let folder = Folder::with_model(&params.join("\n"));
+    // The normal tail at 5.5 is 1.89896e-8.
+    let found = trusted(&folder, &format!("max({}) > 5.5", names.join(", ")));
+    assert_close(found, 30.0 * 1.89896e-8, 0.15);
+}
+
+/// The chance that a share of the distribution Beta(a, b) is above `limit`. It is that of fewer
+/// than `a` successes in `a + b - 1` trials.
+fn beta_above(limit: f64, a: i32, b: i32) -> f64 {
+    let trials = a + b - 1;
+    let mut term = (1.0 - limit).powi(trials);
+    let mut sum = 0.0;
+    for successes in 0..a {
+        sum += term;
+        term *= f64::from(trials - successes) / f64::from(successes + 1) * limit / (1.0 - limit);
+    }
+    sum
+}
+
+#[test]
+fn the_search_reaches_unlikely_shares_of_a_log() {
+    let folder = Folder::with_model(
+        "use std.inject\nparam x = 0 ~ normal(0, 1)\nlog = inject.Log(\"log.csv\")",
+    );
+    folder.write("log.csv", "outcome,count\nSDC,10\nhang,4\nmasked,986\n");
+    // The posterior is Dirichlet(11, 5, 987). The normal tail at 6 is 9.8659e-10.
+    for (condition, exact) in [
+        ("x > 6 or log.failure > 4.2%", 9.8659e-10 + beta_above(0.042, 16, 987)),
+        ("x > 6 or log.modes.sdc > 4.2%", 9.8659e-10 + beta_above(0.042, 11, 992)),
+        ("x > 6 and log.modes.hang > 1%", 9.8659e-10 * beta_above(0.01, 5, 998)),
+    ] {
+        assert_close(trusted(&folder, condition), exact, 0.15);
+    }
+    let shown = run_in(&folder, "sample | --rare=x > 6 or log.failure > 4.2%").ok();
+    assert!(shown.contains("near unlikely shares of log"), "{shown}");
+}
+
+#[test]
+fn a_log_that_changes_with_a_draw_is_not_trusted() {
+    let folder = Folder::with_model(
+        "use std.inject\nparam x = 0 ~ normal(0, 1)\n\
+         log = inject.Log(\"log.csv\", no_effect: [if x > 1 then \"hang\" else \"masked\"])",
+    );
+    folder.write("log.csv", "outcome,count\nhang,4\nmasked,986\n");
+    let output = run_in(&folder, "sample | --samples=2000 | --rare=x > 6 and log.failure > 0");
+    output.fails(0, "its unlikely shares were not searched");
+}

@@ -1,21 +1,21 @@
 //! Monte Carlo over the uncertain parameters and the blocks that draw.
 
+mod hunt;
 pub(crate) mod rare;
+mod streams;
 mod summary;
 
-use rand::Rng;
 use statrs::function::erf::erfc_inv;
 
+pub(crate) use hunt::Hunt;
 pub(crate) use summary::{Spread, Summary};
 
-use self::rare::{Estimate, Outcome};
+use self::streams::{BLOCKS, numbers, uniform};
 use super::sweep::{GOAL_OUTPUTS, Kept};
 use super::vary::is_whole;
 use crate::eval::Run;
-use crate::eval::batch::{Batch, Column, Input, Kind, Misses, Points, Stop, Study, stream_of};
-use crate::math::random::{Generator, stream};
+use crate::eval::batch::{Batch, Column, Input, Kind, Misses, Stop, Study};
 use crate::model::program::{Def, DefId, DefKind};
-use crate::value::{Value, show};
 
 /// No standard normal variable, however widened, gets here.
 const FAR: f64 = 1e3;
@@ -41,20 +41,7 @@ pub(crate) fn drawing(study: Study, nominal: &Run) -> Study {
     Study { inputs, drawn_from: Some(nominal.graph.clone()), ..study }
 }
 
-/// Each name has a stream of its own, with a number for each sample. So a sample is the same whichever
-/// thread takes it, and whatever other parameters the model has.
-fn numbers(seed: u64, name: &str, start: u64) -> Generator {
-    let mut random = stream(seed, stream_of(name));
-    random.set_word_pos(2 * u128::from(start));
-    random
-}
-
-/// Between 0 and 1, and neither.
-fn uniform(random: &mut Generator) -> f64 {
-    ((random.next_u64() >> 12) as f64 + 0.5) / (1u64 << 52) as f64
-}
-
-/// `blocks` names the stream that seeds the blocks; no parameter has such a name.
+/// `blocks` names the stream that seeds the blocks.
 fn fill(study: &Study, seed: u64, blocks: &str, start: u64, inputs: &mut [Vec<f64>]) {
     for (input, list) in study.inputs.iter().zip(&mut *inputs) {
         let mut random = numbers(seed, &input.name, start);
@@ -63,8 +50,6 @@ fn fill(study: &Study, seed: u64, blocks: &str, start: u64, inputs: &mut [Vec<f6
     let mut random = numbers(seed, blocks, start);
     inputs[study.inputs.len()].fill_with(|| uniform(&mut random));
 }
-
-const BLOCKS: &str = "(blocks)";
 
 pub(crate) struct Sampler {
     pub batch: Batch,
@@ -132,108 +117,5 @@ impl Sampler {
         let redrawn = redrawn.transpose()?.map(|(kept, _)| kept);
         let summaries = summary::summarise(self, &kept, redrawn.as_ref());
         Ok(Samples { count, kept, summaries, misses })
-    }
-}
-
-/// A rare condition, ready to be searched for.
-pub(crate) struct Hunt {
-    pub batch: Batch,
-    /// The inputs that it depends on. The others stay at their medians.
-    variables: Vec<usize>,
-}
-
-impl Hunt {
-    /// The condition is the program's query at `query`.
-    pub fn new(study: Study, query: usize, name: &str) -> Result<Self, Stop> {
-        let medians = vec![0.0; study.width()];
-        let run = study.evaluate(&medians)?;
-        let columns = Column::of_answer(&run, query, name, false);
-        let mut batch = Batch::new(study, columns, &medians, run);
-        batch.goes_on = true;
-        Ok(Self { variables: batch.inputs_that_matter(), batch })
-    }
-
-    fn point(&self, variables: &[f64]) -> Vec<f64> {
-        let mut point = vec![0.0; self.batch.study.width()];
-        self.variables
-            .iter()
-            .zip(variables)
-            .for_each(|(&input, &variable)| point[input] = variable);
-        point
-    }
-
-    /// The search goes far out, where a model may well be out of range. That stops it only if such
-    /// points are likely enough to matter beside the condition.
-    pub fn run(&self, budget: u64, seed: u64) -> Result<Estimate, Stop> {
-        let (study, mut done) = (&self.batch.study, 0);
-        let judge = |wanted: &[Vec<f64>]| {
-            let fill = |start: u64, points: &mut Points| {
-                for (variable, &input) in self.variables.iter().enumerate() {
-                    let given = wanted[start as usize..].iter().map(|point| point[variable]);
-                    points.inputs[input]
-                        .iter_mut()
-                        .zip(given)
-                        .for_each(|(number, given)| *number = given);
-                }
-                let mut random = numbers(seed, BLOCKS, done + start);
-                points.inputs[study.inputs.len()].fill_with(|| uniform(&mut random));
-            };
-            let outcome = |&holds: &f64| match holds {
-                0.0 => Outcome::Miss,
-                1.0 => Outcome::Hit,
-                _ => Outcome::Invalid,
-            };
-            let fold = |some: &mut Vec<_>, points: &Points| {
-                some.extend(points.columns[0].iter().map(outcome))
-            };
-            let mut outcomes = Vec::new();
-            self.batch.run::<_, Stop>(wanted.len() as u64, fill, fold, |some| {
-                outcomes.extend(some);
-                Ok(())
-            })?;
-            done += wanted.len() as u64;
-            Ok(outcomes)
-        };
-        let mut estimate = rare::estimate(
-            self.variables.len().max(1),
-            budget,
-            stream(seed, stream_of("(rare)")),
-            judge,
-        )?;
-        let bar =
-            0.01 * if estimate.probability > 0.0 { estimate.probability } else { estimate.high };
-        if let Some((_, variables)) =
-            estimate.invalid.as_ref().filter(|(probability, _)| *probability > bar)
-        {
-            study.evaluate(&self.point(variables))?;
-            // Only with other draws of the blocks is it invalid.
-            estimate.doubts.push(rare::Doubt::Invalid);
-        }
-        Ok(estimate)
-    }
-
-    /// The parameters that are far from their medians at the centre of a region, the farthest first.
-    pub fn landmarks(&self, centre: &[f64]) -> Vec<String> {
-        let study = Study {
-            environment: self.batch.study.environment.without_simulating(),
-            ..self.batch.study.clone()
-        };
-        let point = self.point(centre);
-        let mut values = study.drawn(&study.evaluate(&point).unwrap_or_else(|stop| *stop.run));
-        values.sort_by(|a, b| point[b.0].abs().total_cmp(&point[a.0].abs()));
-        let farthest = values.first().map_or(0.0, |(index, _)| point[*index].abs());
-        let setting = |(index, value): &(usize, Value)| {
-            format!(
-                "{} = {}",
-                study.inputs[*index].name,
-                show::for_people(value, &study.inputs[*index].ty)
-            )
-        };
-        values
-            .iter()
-            .filter(|(index, _)| point[*index].abs() >= 0.25 * farthest)
-            .take(5)
-            .map(setting)
-            .collect()
     }
 }

@@ -3,7 +3,8 @@
 use indexmap::IndexMap;
 use rayon::prelude::*;
 
-use super::{Kept, Sampler, numbers, uniform};
+use super::streams::{numbers, uniform};
+use super::{Kept, Sampler};
 use crate::eval::batch::{Column, Kind};
 use crate::value::{Level, show, sum};
 

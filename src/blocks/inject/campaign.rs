@@ -2,7 +2,7 @@ use std::ops::Range;
 
 use super::{read_file, refuse, shares};
 use crate::blocks::{Block, BlockError, Description, Inputs, Outputs};
-use crate::math::random::Generator;
+use crate::math::random::Dirichlet;
 use crate::math::tally::Tally;
 use crate::sim::soc::campaign;
 use crate::sim::soc::clean::CleanRun;
@@ -140,8 +140,8 @@ impl Block for Campaign {
         true
     }
 
-    fn draw(&self, outputs: &mut Outputs, random: &mut Generator) -> Result<(), BlockError> {
-        shares::draw(outputs, random)
+    fn draw(&self, outputs: &mut Outputs, dirichlet: &mut Dirichlet) -> Result<(), BlockError> {
+        shares::draw(outputs, dirichlet)
     }
 }
 

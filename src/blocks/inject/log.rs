@@ -1,7 +1,7 @@
 use super::{read_file, refuse, shares};
 use crate::blocks::{Block, BlockError, Description, Inputs, Outputs};
 use crate::formats::log::{self, Hints};
-use crate::math::random::Generator;
+use crate::math::random::Dirichlet;
 use crate::math::tally::Tally;
 use crate::value::{Value, keys};
 
@@ -85,8 +85,8 @@ impl Block for Log {
         true
     }
 
-    fn draw(&self, outputs: &mut Outputs, random: &mut Generator) -> Result<(), BlockError> {
-        shares::draw(outputs, random)
+    fn draw(&self, outputs: &mut Outputs, dirichlet: &mut Dirichlet) -> Result<(), BlockError> {
+        shares::draw(outputs, dirichlet)
     }
 }
 

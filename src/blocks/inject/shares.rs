@@ -1,7 +1,7 @@
 //! The outputs that a campaign and a log have in common.
 
 use crate::blocks::{BlockError, Description, Outputs};
-use crate::math::random::Generator;
+use crate::math::random::Dirichlet;
 use crate::math::tally::{Shares, Tally};
 use crate::value::{Keys, Record, Value};
 
@@ -38,7 +38,7 @@ pub(super) fn put(outputs: &mut Outputs, modes: &Keys, tally: &Tally) -> Result<
     put_shares(outputs, modes, tally.measured())
 }
 
-pub(super) fn draw(outputs: &mut Outputs, random: &mut Generator) -> Result<(), BlockError> {
+pub(super) fn draw(outputs: &mut Outputs, dirichlet: &mut Dirichlet) -> Result<(), BlockError> {
     let mut modes: Vec<u64> =
         outputs.get("_counts")?.items().iter().map(|count| count.number() as u64).collect();
     // A campaign that was not run has gaps, which stay.
@@ -47,7 +47,7 @@ pub(super) fn draw(outputs: &mut Outputs, random: &mut Generator) -> Result<(), 
     };
     let keys = measured.keys.clone();
     let reach = outputs.get("_reach")?.number();
-    put_shares(outputs, &keys, Tally { modes, no_effect, reach }.draw(random))
+    put_shares(outputs, &keys, Tally { modes, no_effect, reach }.draw(dirichlet))
 }
 
 fn put_shares(outputs: &mut Outputs, modes: &Keys, shares: Shares) -> Result<(), BlockError> {

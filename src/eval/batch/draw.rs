@@ -6,7 +6,7 @@ use statrs::function::beta::ln_beta;
 use statrs::function::erf::erfc;
 
 use crate::blocks::{BlockError, Definition, Outputs};
-use crate::math::random::stream;
+use crate::math::random::{dirichlet, stream};
 use crate::value::{Distribution, Type, Value, show};
 
 /// The 95th percentile of the standard normal distribution.
@@ -99,7 +99,46 @@ pub(super) fn block(
     values: &mut [Value],
 ) -> Result<(), BlockError> {
     let mut outputs = Outputs { definition, values, withheld: Vec::new() };
-    definition.block.draw(&mut outputs, &mut stream(seed.to_bits(), experiment))
+    let mut random = stream(seed.to_bits(), experiment);
+    definition.block.draw(&mut outputs, &mut |shapes| dirichlet(shapes, &mut random))
+}
+
+/// Like [`block`], but standard normal variables choose the draw.
+pub(super) fn steered_block(
+    definition: &Definition,
+    mut variables: impl Iterator<Item = f64>,
+    values: &mut [Value],
+) -> Result<(), BlockError> {
+    let mut outputs = Outputs { definition, values, withheld: Vec::new() };
+    definition.block.draw(&mut outputs, &mut |shapes| broken_stick(shapes, &mut variables))
+}
+
+/// How many variables [`steered_block`] takes for a block with these outputs.
+pub(super) fn variable_count(definition: &Definition, values: &[Value]) -> usize {
+    let mut count = 0;
+    let medians = std::iter::repeat_with(|| {
+        count += 1;
+        0.0
+    });
+    // A block that fails here fails at every point, and is reported there.
+    let _ = steered_block(definition, medians, &mut values.to_vec());
+    count
+}
+
+/// Shares of the Dirichlet distribution. Each breaks a beta-distributed part off what is left.
+/// The last goes first, so that one variable decides a campaign's total of failures.
+fn broken_stick(shapes: &[f64], variables: &mut impl Iterator<Item = f64>) -> Vec<f64> {
+    let mut shares = vec![0.0; shapes.len()];
+    let mut left = 1.0;
+    for last in (1..shapes.len()).rev() {
+        let z = variables.next().unwrap_or(0.0);
+        let others: f64 = shapes[..last].iter().sum();
+        // Each side comes from its own end, so that a small one keeps its digits.
+        shares[last] = left * value(Distribution::Beta, false, -z, [shapes[last], others, 0.0]);
+        left *= value(Distribution::Beta, false, z, [others, shapes[last], 0.0]);
+    }
+    shares[0] = left;
+    shares
 }
 
 #[cfg(test)]

@@ -11,6 +11,7 @@ mod instruction;
 mod kernel;
 mod lower;
 mod schedule;
+mod steering;
 mod step;
 mod study;
 #[cfg(test)]
@@ -23,6 +24,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 pub(crate) use column::{Column, Kind, encode};
 pub(crate) use draw::stream_of;
 pub(crate) use schedule::Misses;
+pub(crate) use steering::Steering;
 pub(crate) use study::{Input, Stop, Study};
 pub(crate) use worker::Worker;
 
@@ -102,7 +104,7 @@ impl Batch {
         self.has_other_goals.load(Ordering::Relaxed) && self.columns.iter().any(Column::is_of_goal)
     }
 
-    /// The positions of the inputs that the columns may depend on.
+    /// The positions of the inputs and steered variables that the columns may depend on.
     pub fn inputs_that_matter(&self) -> Vec<usize> {
         lower::inputs_that_matter(&self.study, &self.columns, self.first())
     }

@@ -140,8 +140,8 @@ impl Stepper {
         match drawing.zip(recent.experiment) {
             _ if recent.failed => None,
             Some((definition, experiment)) => {
-                let seed = strip.points.inputs[study.inputs.len()][strip.start + lane];
-                draw::block(definition, experiment, seed, &mut self.outputs).ok()
+                let number = |index: usize| strip.points.inputs[index][strip.start + lane];
+                study.draw_block(definition, experiment, number, &mut self.outputs).ok()
             }
             None => Some(()),
         }

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Column, Kind, draw};
-use crate::blocks::BlockError;
+use super::{Column, Kind, Steering, draw};
+use crate::blocks::{BlockError, Definition};
 use crate::eval::{Environment, Run, gather};
 use crate::model::program::DefId;
 use crate::model::{self, Graph, NodeId, Program};
@@ -50,13 +50,16 @@ pub(crate) struct Study {
     /// number is a standard normal variable that its distribution turns into a value, and one more
     /// number seeds the blocks that draw.
     pub drawn_from: Option<Arc<Graph>>,
+    /// With this, further numbers choose what those blocks draw.
+    pub steering: Option<Arc<Steering>>,
     pub environment: Environment,
 }
 
 impl Study {
     /// How many numbers a point has.
     pub fn width(&self) -> usize {
-        self.inputs.len() + usize::from(self.drawn_from.is_some())
+        let steered = self.steering.as_ref().map_or(0, |steering| steering.width());
+        self.inputs.len() + usize::from(self.drawn_from.is_some()) + steered
     }
 
     /// The structure is built and linted for this very point.
@@ -107,12 +110,8 @@ impl Study {
                 let mut inputs = Vec::new();
                 gather(node, values, &mut inputs);
                 let experiment = draw::experiment(definition, &inputs);
-                return draw::block(
-                    definition,
-                    experiment,
-                    point[self.inputs.len()],
-                    &mut values[node.range()],
-                );
+                let outputs = &mut values[node.range()];
+                return self.draw_block(definition, experiment, |index| point[index], outputs);
             }
             let Some(&(index, param)) = params.get(&id) else { return Ok(()) };
             let Some((law, arguments)) = &graph.params[param].distribution else { return Ok(()) };
@@ -133,6 +132,20 @@ impl Study {
             Ok(())
         };
         Run::hooked(graph.clone(), &[], &self.environment, &vary)
+    }
+
+    /// Varies a block's evaluated outputs in place. `number` gives the numbers of the point.
+    pub(super) fn draw_block(
+        &self,
+        definition: &Definition,
+        experiment: u64,
+        number: impl Fn(usize) -> f64,
+        outputs: &mut [Value],
+    ) -> Result<(), BlockError> {
+        match self.steering.as_ref().and_then(|steering| steering.variables(experiment)) {
+            Some(variables) => draw::steered_block(definition, variables.map(number), outputs),
+            None => draw::block(definition, experiment, number(self.inputs.len()), outputs),
+        }
     }
 
     /// For the node of each input that a graph has: its position among the inputs and the graph's parameters.

@@ -128,7 +128,7 @@ fn compare(seed: u64, draws: bool) -> (usize, usize) {
             .unwrap();
     varies.retain(|_| author.0.random_bool(0.6));
     let inputs = varies.iter().map(|vary| vary.input.clone()).collect();
-    let mut study = Study { program, inputs, drawn_from: None, environment };
+    let mut study = Study { program, inputs, drawn_from: None, steering: None, environment };
     if draws {
         let nominal = Run::new(root.clone(), &request, &study.environment);
         if !nominal.is_sound() {

@@ -1,323 +1,206 @@
-//! The probability of a rare condition, by mixture importance sampling.
+//! The probability of a rare condition, by mixture importance sampling with a cross-check.
 //!
-//! It works on standard normal variables, one for each uncertain parameter, and asks of a point only
-//! whether the condition holds there. So the condition need not be smooth, or a number at all.
+//! It works on standard normal variables, and asks of a point only whether the condition holds
+//! there. So the condition need not be smooth, or a number at all.
 //!
-//! 1. Widen all distributions until the condition holds often.
-//! 2. Fit a mixture to the points where it does, draw from that, and narrow it round by round.
-//! 3. Follow up the early hits that the mixture does not account for, and add the regions they lead to.
-//! 4. Estimate from fresh points of the last mixture, which keeps the estimate unbiased.
+//! 1. [`search`] widens all distributions until the condition holds often. It fits regions to the
+//!    hits, and narrows the distributions again. [`scouting`] adds the regions that it lost.
+//! 2. [`splitting`] makes an estimate of its own, from other points and by another method.
+//! 3. [`importance`] makes the estimate from fresh points around the regions, so it is unbiased.
+//! 4. The estimate is doubted unless the splitting agrees with its size and with its regions.
+//!
+//! The shares of the budget in these files leave some for step 3, even if every stage takes all
+//! of its own. They and the other tuning numbers are judged by the study in `tests.rs`.
 
-mod mixture;
-mod witness;
+mod condition;
+mod design_point;
+mod fit;
+mod importance;
+mod proposal;
+mod region;
+mod scouting;
+mod search;
+mod splitting;
+#[cfg(test)]
+mod tests;
+mod vector;
 
-use self::mixture::{Cloud, Component, MAX_COMPONENTS, dot, log_density};
+pub(crate) use condition::Outcome;
+pub(crate) use region::Region;
+
+use self::condition::Condition;
+use self::importance::{Sample, Tally};
+use self::proposal::Proposal;
+use self::splitting::Splitting;
+use self::vector::Point;
 use crate::math::random::Generator;
 
-/// The standard deviations that the search tries. The last reaches 1e-100 and beyond.
-const SPREADS: [f64; 6] = [1.0, 2.0, 3.0, 4.5, 7.0, 12.0];
-const ROUNDS: usize = 6;
-
-/// The share of all draws that keeps searching everywhere, so that a region which the mixture has
-/// lost shows up as a large weight.
-const DEFENSIVE: f64 = 0.1;
-
-/// The points that are evaluated in one go.
-const CHUNK: u64 = 1 << 14;
-
-/// For a two-sided 95% interval.
+/// The standard errors on each side of a 95% interval.
 const Z: f64 = 1.959_963_984_540_054;
 
-/// Below this many points' worth of hits, the variance is itself too uncertain for an interval.
+/// Below this effective sample size, the variance is itself too uncertain for an interval.
 const MIN_EFFECTIVE: f64 = 100.0;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Outcome {
-    Miss,
-    Hit,
-    /// The model has no result there.
-    Invalid,
-}
+/// The two estimates disagree if they are more than so many standard errors apart.
+const MAX_DISAGREEMENT: f64 = 4.5;
 
+/// The splitting is right on average, so it is seldom far too high. But it is often too low: when
+/// it misses a small region, or when few families of particles are left. So a lower result counts
+/// only if its error is below the first number, and it is lower by the second as a factor.
+const MAX_SPLITTING_ERROR: f64 = 0.3;
+const FAR_LOWER: f64 = 10.0;
+
+/// The proposal neglects a point if one draw there would weigh this share of the whole estimate.
+const NEGLECTED_WEIGHT: f64 = 0.1;
+
+/// The share of the probability that it may neglect.
+const MAX_NEGLECTED: f64 = 0.05;
+
+/// Regions of a smaller share are not reported.
+const LEAST_SHARE: f64 = 1e-3;
+
+/// A reason not to trust an estimate.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Doubt {
     NeverHit,
     /// A few points carry the estimate.
     FewPoints,
-    /// The round before gave a clearly different estimate.
-    Unsettled,
     TooManyRegions,
+    /// The splitting had no hit to start from.
+    Unchecked,
+    /// The splitting gives this clearly different probability.
+    Disagreement(f64),
+    /// The splitting finds this share of the probability where the estimate hardly draws.
+    Neglected(f64),
     /// Invalid points are likely enough to matter.
     Invalid,
+    /// The inputs of a campaign vary, so that its draws could not be widened.
+    CampaignVaries,
 }
 
+/// The points at which the model has no result.
 #[derive(Debug)]
-pub(crate) struct Region {
-    /// The mean of the variables where the condition holds.
-    pub centre: Vec<f64>,
-    pub share: f64,
+pub(crate) struct Invalid {
+    pub probability: f64,
+    /// The one that adds most to that.
+    pub heaviest: Point,
 }
 
 #[derive(Debug)]
 pub(crate) struct Estimate {
     pub probability: f64,
-    /// The 95% interval.
+    /// The ends of the 95% interval.
     pub low: f64,
     pub high: f64,
     pub evaluations: u64,
     /// How many hits of equal weight would tell as much.
     pub effective: f64,
-    /// The likeliest first.
+    /// The condition is not rare, and plain draws were counted.
+    pub is_plain: bool,
+    /// The likeliest comes first.
     pub regions: Vec<Region>,
     pub doubts: Vec<Doubt>,
-    /// The estimated probability of invalid points, and the heaviest of them.
-    pub invalid: Option<(f64, Vec<f64>)>,
+    pub invalid: Option<Invalid>,
 }
 
-/// A point that was no miss, with the log-density that it was drawn with.
-struct Trial {
-    point: Vec<f64>,
-    log_density: f64,
-    outcome: Outcome,
-}
-
-impl Trial {
-    /// Towards variables of this standard deviation.
-    fn log_weight(&self, spread: f64) -> f64 {
-        let dimensions = self.point.len() as f64;
-        -dot(&self.point, &self.point) / (2.0 * spread * spread)
-            - dimensions * spread.ln()
-            - self.log_density
-    }
-}
-
-/// Sums of weights, in a unit that keeps their squares from underflowing.
-#[derive(Default)]
-struct Tally {
-    points: f64,
-    sum: f64,
-    /// The root of the sum of squares.
-    norm: f64,
-}
-
-impl Tally {
-    fn add(&mut self, weight: f64) {
-        (self.sum, self.norm) = (self.sum + weight, self.norm.hypot(weight));
-    }
-
-    fn mean(&self) -> f64 {
-        self.sum / self.points
-    }
-
-    fn effective(&self) -> f64 {
-        if self.sum > 0.0 { (self.sum / self.norm).powi(2) } else { 0.0 }
-    }
-
-    /// Of the mean, over the mean.
-    fn relative_error(&self) -> f64 {
-        (1.0 / self.effective() - 1.0 / self.points).max(0.0).sqrt()
-    }
-}
-
-struct Search<F> {
-    dimensions: usize,
-    random: Generator,
-    judge: F,
-    budget: u64,
-    used: u64,
-}
-
-/// `judge` tells the outcome of each of some points, and gets `budget` of them in all.
-pub(crate) fn estimate<E>(
+/// `evaluate` tells the outcome of each of some points, and gets `budget` of them in all.
+pub(crate) fn estimate(
     dimensions: usize,
     budget: u64,
-    random: Generator,
-    judge: impl FnMut(&[Vec<f64>]) -> Result<Vec<Outcome>, E>,
-) -> Result<Estimate, E> {
-    let mut search = Search { dimensions, random, judge, budget, used: 0 };
-    let (widest, mut hits) = search.widen()?;
-    let defensive = Component::centred(dimensions, widest, DEFENSIVE);
-    if hits.is_empty() || widest == 1.0 {
-        return search.conclude(vec![Component { share: 1.0, ..defensive }], None);
-    }
-    let (mut spread, mut before) = (widest, None);
-    let (mut earlier, mut witnesses) = (Vec::new(), Vec::new());
-    for round in 1..=ROUNDS {
-        let mut fitted = fit(&hits, spread);
-        if round == ROUNDS {
-            let strays =
-                earlier.drain(..).filter(|point: &Vec<f64>| !witness::is_behind(&fitted, point));
-            witnesses = search.witnesses(strays, search.portion(0.08))?;
-            witness::cover(&mut fitted, &witnesses);
+    random: &mut Generator,
+    mut evaluate: impl FnMut(&[Point]) -> Vec<Outcome>,
+) -> Estimate {
+    let condition = &mut Condition::new(dimensions, budget, &mut evaluate);
+    let widened = search::widen(condition, random);
+    let widest = widened.spread;
+    let is_plain = widest == 1.0;
+    let mut doubts = Vec::new();
+    let mut regions = Vec::new();
+    let mut proposal = Proposal::centred(dimensions, widest);
+    if !is_plain && !widened.hits.is_empty() {
+        let found = search::regions(widened, condition, random);
+        if found.is_cut_short {
+            doubts.push(Doubt::TooManyRegions);
         }
-        spread = widest.powf(1.0 - round as f64 / (ROUNDS - 1) as f64).max(1.0);
-        let count = search.portion(0.05);
-        let found = search.hits(&proposal(fitted, spread, &defensive), count)?;
-        let mut tally = Tally { points: count as f64, ..Tally::default() };
-        found.iter().for_each(|hit| tally.add(hit.log_weight(1.0).exp()));
-        before = Some(tally);
-        // The last two rounds aim at the same distribution, and tell more together.
-        if round < ROUNDS && !found.is_empty() {
-            earlier.extend(hits.drain(..).map(|hit| hit.point));
-        }
-        hits.extend(found);
+        regions = found.all;
+        proposal = Proposal::shaped(&regions, widest);
     }
-    let mut fitted = fit(&hits, 1.0);
-    witness::cover(&mut fitted, &witnesses);
-    search.conclude(proposal(fitted, 1.0, &defensive), before)
-}
+    let splitting = if is_plain { None } else { splitting::estimate(widest, condition, random) };
+    let sample = importance::sample(&proposal, regions.len(), condition, random);
 
-/// To where the condition holds for variables of this standard deviation.
-fn fit(hits: &[Trial], spread: f64) -> Vec<Component> {
-    Cloud::new(hits.iter().map(|hit| (&hit.point[..], hit.log_weight(spread))), spread).fit()
-}
-
-/// The defensive component first. Small regions get more than their share, so that they are not lost.
-fn proposal(fitted: Vec<Component>, spread: f64, defensive: &Component) -> Vec<Component> {
-    let sum: f64 = fitted.iter().map(|component| component.share.sqrt()).sum();
-    let scaled = |Component { centre, share, .. }| Component {
-        centre,
-        spread,
-        share: (1.0 - DEFENSIVE) * share.sqrt() / sum,
+    let hits = &sample.hits;
+    let probability = hits.mean().min(1.0);
+    let effective = hits.effective();
+    if effective == 0.0 {
+        doubts.push(Doubt::NeverHit);
+    } else if effective < MIN_EFFECTIVE {
+        doubts.push(Doubt::FewPoints);
+    }
+    if effective > 0.0 && !is_plain {
+        doubts.extend(cross_check(hits, &proposal, splitting));
+    }
+    let (low, high) = if is_plain {
+        wilson(hits.sum, hits.points)
+    } else if effective == 0.0 {
+        // All that is known is that the first plain draws missed too.
+        (0.0, wilson(0.0, condition.portion(search::PROBE_BUDGET) as f64).1)
+    } else {
+        let factor = (Z * hits.relative_error()).exp();
+        (probability / factor, (probability * factor).min(1.0))
     };
-    [defensive.clone()].into_iter().chain(fitted.into_iter().map(scaled)).collect()
+    let regions = measured(regions, &sample);
+    let invalid = sample
+        .heaviest_invalid
+        .map(|heaviest| Invalid { probability: sample.invalid.mean(), heaviest });
+    let evaluations = condition.used();
+    Estimate { probability, low, high, evaluations, effective, is_plain, regions, doubts, invalid }
 }
 
-impl<E, F: FnMut(&[Vec<f64>]) -> Result<Vec<Outcome>, E>> Search<F> {
-    /// A share of the budget. Beyond some thousand points, more teach the search little.
-    fn portion(&self, share: f64) -> u64 {
-        let budget = self.budget.min(100_000 + 2000 * self.dimensions as u64);
-        ((budget as f64 * share) as u64).max(1)
+/// The splitting's own error is large, so its size shows only gross mistakes. Where its particles
+/// lie shows smaller ones.
+fn cross_check(hits: &Tally, proposal: &Proposal, splitting: Option<Splitting>) -> Option<Doubt> {
+    let Some(Splitting { log_probability, error, particles }) = splitting else {
+        return Some(Doubt::Unchecked);
+    };
+    let log_ratio = log_probability - hits.mean().ln();
+    let is_clear = log_ratio.abs() > MAX_DISAGREEMENT * error.hypot(hits.relative_error());
+    let is_far_lower = log_ratio < -FAR_LOWER.ln() && error < MAX_SPLITTING_ERROR;
+    if is_clear && (log_ratio > 0.0 || is_far_lower) {
+        return Some(Doubt::Disagreement(log_probability.exp()));
     }
+    let is_neglected = |point: &&Point| {
+        let log_weight = vector::log_density(point, 1.0) - proposal.log_density(point);
+        log_weight > (NEGLECTED_WEIGHT * hits.sum).ln()
+    };
+    let share = particles.iter().filter(is_neglected).count() as f64 / particles.len() as f64;
+    // Where the splitting is too low it has lost likely points, and the others' share overstates.
+    let neglected = share * log_ratio.exp().min(1.0);
+    (neglected > MAX_NEGLECTED).then_some(Doubt::Neglected(share))
+}
 
-    /// Each component gives its share of the points, as near as whole numbers allow.
-    fn trials(&mut self, mixture: &[Component], count: u64) -> Result<Vec<Trial>, E> {
-        let (mut drawn, mut points, mut reached) = (mixture.to_vec(), Vec::new(), 0.0);
-        for component in &mut drawn {
-            reached += component.share;
-            let own = ((reached * count as f64).round() as usize).saturating_sub(points.len());
-            points.extend((0..own).map(|_| component.draw(&mut self.random)));
-            component.share = own as f64 / count as f64;
+/// The regions with the shares that they have in the sample, the likeliest first.
+fn measured(mut regions: Vec<Region>, sample: &Sample) -> Vec<Region> {
+    for (region, weight) in regions.iter_mut().zip(&sample.region_weights) {
+        region.share = weight / sample.hits.sum;
+    }
+    let likeliest_first = |a: &Region, b: &Region| b.share.total_cmp(&a.share);
+    regions.sort_by(likeliest_first);
+    let mut joined: Vec<Region> = Vec::new();
+    for region in regions {
+        match joined.iter_mut().find(|other| other.is_near(&region)) {
+            Some(other) => other.share += region.share,
+            None => joined.push(region),
         }
-        self.used += count;
-        let (outcomes, mut parts) = ((self.judge)(&points)?, Vec::new());
-        let kept =
-            points.into_iter().zip(outcomes).filter(|(_, outcome)| *outcome != Outcome::Miss);
-        Ok(kept
-            .map(|(point, outcome)| Trial {
-                log_density: log_density(&drawn, &point, &mut parts),
-                point,
-                outcome,
-            })
-            .collect())
     }
-
-    fn hits(&mut self, mixture: &[Component], count: u64) -> Result<Vec<Trial>, E> {
-        let mut trials = self.trials(mixture, count)?;
-        trials.retain(|trial| trial.outcome == Outcome::Hit);
-        Ok(trials)
-    }
-
-    /// The standard deviation at which the condition holds often enough, and points where it does.
-    fn widen(&mut self) -> Result<(f64, Vec<Trial>), E> {
-        let (dimensions, probe) = (self.dimensions, self.portion(0.01));
-        let wide = |spread| [Component::centred(dimensions, spread, 1.0)];
-        let mut best = (SPREADS[3], Vec::new());
-        for spread in SPREADS {
-            let hits = self.hits(&wide(spread), probe)?;
-            // A wider search must pay for the longer way back.
-            if 2 * hits.len() > 3 * best.1.len() {
-                best = (spread, hits);
-            }
-            if best.1.len() as f64 >= 0.08 * probe as f64 {
-                break;
-            }
-        }
-        let (spread, mut hits) = best;
-        for _ in 0..4 {
-            if spread > 1.0 && hits.len() < 100 + 5 * dimensions {
-                hits.extend(self.hits(&wide(spread), self.portion(0.1))?);
-            }
-        }
-        Ok((spread, hits))
-    }
-
-    /// Spends the rest of the budget. `before` is the tally of the last round.
-    fn conclude(mut self, mixture: Vec<Component>, before: Option<Tally>) -> Result<Estimate, E> {
-        let points = self.budget.saturating_sub(self.used).max(1);
-        let [mut hits, mut invalid] =
-            [(); 2].map(|()| Tally { points: points as f64, ..Tally::default() });
-        let (mut heaviest, mut parts, fitted) =
-            (None::<(f64, Vec<f64>)>, Vec::new(), &mixture[1..]);
-        let mut shares = vec![0.0; fitted.len()];
-        let chunks = points.div_ceil(CHUNK);
-        for chunk in 0..chunks {
-            for trial in
-                self.trials(&mixture, points / chunks + u64::from(chunk < points % chunks))?
-            {
-                let weight = trial.log_weight(1.0).exp();
-                if trial.outcome == Outcome::Hit {
-                    hits.add(weight);
-                    log_density(fitted, &trial.point, &mut parts);
-                    shares.iter_mut().zip(&parts).for_each(|(share, part)| *share += weight * part);
-                } else {
-                    invalid.add(weight);
-                    heaviest = heaviest
-                        .filter(|heaviest| heaviest.0 >= weight)
-                        .or(Some((weight, trial.point)));
-                }
-            }
-        }
-
-        let (probability, effective) = (hits.mean().min(1.0), hits.effective());
-        let (low, high) = match mixture[0].spread {
-            1.0 => wilson(hits.sum, hits.points),
-            // All that is known is that plain draws would have missed too.
-            _ if effective == 0.0 => (0.0, wilson(0.0, self.portion(0.01) as f64).1),
-            _ => {
-                let factor = (Z * hits.relative_error()).exp();
-                (probability / factor, (probability * factor).min(1.0))
-            }
-        };
-        let differs = |before: Tally| {
-            let error = before.relative_error().hypot(hits.relative_error());
-            before.effective() > 0.0 && (before.mean() / hits.mean()).ln().abs() > 4.5 * error
-        };
-        let doubts = [
-            (Doubt::NeverHit, effective == 0.0),
-            (Doubt::FewPoints, effective > 0.0 && effective < MIN_EFFECTIVE),
-            (Doubt::Unsettled, effective > 0.0 && before.is_some_and(differs)),
-            (Doubt::TooManyRegions, fitted.len() >= MAX_COMPONENTS),
-        ];
-        let region = |(component, sum): (&Component, f64)| Region {
-            centre: component.centre.clone(),
-            share: sum / hits.sum,
-        };
-        let mut regions: Vec<_> =
-            fitted.iter().zip(shares).map(region).filter(|region| region.share >= 1e-3).collect();
-        regions.sort_by(|a, b| b.share.total_cmp(&a.share));
-        Ok(Estimate {
-            probability,
-            low,
-            high,
-            evaluations: self.used,
-            effective,
-            regions,
-            doubts: doubts
-                .into_iter()
-                .filter_map(|(doubt, applies)| applies.then_some(doubt))
-                .collect(),
-            invalid: heaviest.map(|(_, point)| (invalid.mean(), point)),
-        })
-    }
+    joined.retain(|region| region.share >= LEAST_SHARE);
+    joined.sort_by(likeliest_first);
+    joined
 }
 
 /// Wilson's 95% interval for a share of plain draws.
 fn wilson(hits: f64, points: f64) -> (f64, f64) {
-    let (middle, scale) = (hits + Z * Z / 2.0, points + Z * Z);
+    let middle = hits + Z * Z / 2.0;
+    let scale = points + Z * Z;
     let half = Z * (hits * (points - hits).max(0.0) / points + Z * Z / 4.0).sqrt();
     (((middle - half) / scale).max(0.0), ((middle + half) / scale).min(1.0))
 }
-
-#[cfg(test)]
-mod tests;

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::assemble::{Assembler, Bounds};
 use super::instruction::{Formula, Operand};
 use super::kernel::{Action, Kernel};
+use super::steering::drawing_nodes;
 use super::step::{Step, Task};
 use super::{Column, Kind, Study, encode};
 use crate::blocks::Role;
@@ -92,19 +93,26 @@ pub(super) fn inputs_that_matter(study: &Study, columns: &[Column], run: &Run) -
     let (graph, params) = (&run.graph, study.params(&run.graph));
     let reaching = |ends: Vec<Slot>| {
         let marked = upstream(graph, ends.into_iter().map(|slot| graph.owner(slot)));
-        params
-            .iter()
-            .filter(|(node, _)| marked[node.index()])
-            .map(|(_, input)| input.0)
-            .collect::<Vec<_>>()
+        let mut positions: Vec<_> =
+            params.iter().filter(|(node, _)| marked[node.index()]).map(|(_, at)| at.0).collect();
+        for (node, experiment) in drawing_nodes(run) {
+            if let Some(steering) = &study.steering
+                && marked[node.index()]
+            {
+                positions.extend(steering.variables(experiment).unwrap_or_default());
+            }
+        }
+        positions
     };
     let terms: Vec<_> = columns.iter().filter_map(|column| Some(column.term(run)?.0)).collect();
     let mut inputs = match reaching(graph.guards.keys().copied().collect()).is_empty() {
         true => reaching(slots(&terms)),
         // Another structure may read any.
-        false => (0..study.inputs.len()).collect(),
+        // The number after the inputs is the seed of the blocks.
+        false => (0..study.width()).filter(|&position| position != study.inputs.len()).collect(),
     };
     inputs.sort_unstable();
+    inputs.dedup();
     inputs
 }
 
