@@ -4,7 +4,7 @@ use super::options::ModelOptions;
 use super::output::{self, CliError, CliResult, say};
 use super::study::{Loaded, require_condition, show_warnings};
 use crate::analysis::solve::{Condition, Probe, Solution, Solver};
-use crate::render::plain;
+use crate::render::{counted, plain};
 use crate::value::show;
 
 #[derive(clap::Args)]
@@ -28,19 +28,17 @@ pub(super) fn run(Arguments { file, vary, condition: text, model }: Arguments) -
     let model = Loaded::new(&file, &model)?;
     let mut varies = model.vary(&[vary])?;
     // By itself first, so that a mistake in it is not shown again for its side.
-    require_condition(
-        "--for",
-        &text,
-        &model.study([("--for", &text)], &varies)?.program.queries[0].1,
-    )?;
+    let alone = model.study([("--for", &text)], &varies)?;
+    require_condition("--for", &text, &alone.program.queries[0].1)?;
     let condition = Condition::new(&text);
     let study = model.study(condition.queries.iter().map(|query| ("--for", query)), &varies)?;
+    let compared = model.study(condition.compared.iter().map(|side| ("--for", side)), &varies)?;
     let solver = Solver::new(study, varies.remove(0), &condition)?;
     show_warnings(&solver.batch);
 
     let input = &solver.batch.study.inputs[0];
     let rounded = |at: f64| show::for_people(&input.value(at), &input.ty);
-    let (headline, probes) = match solver.solve()? {
+    let (headline, probes) = match solver.solve(compared)? {
         Solution::Found { at, before, later } => {
             output::print(&format!("{}\n", plain(&show::exact(&input.value(at), &input.ty))))?;
             if let Some(before) = before {
@@ -52,17 +50,24 @@ pub(super) fn run(Arguments { file, vary, condition: text, model }: Arguments) -
                 ));
             }
             if let Some(&[from, to]) = later.first() {
-                let (count, from, to) = (later.len() + 1, rounded(from), rounded(to));
                 say(&format!(
-                    "note: this is the first of {count} changes in the range; the next is between {from} and {to}"
+                    "note: this is the first of {} changes in the range; the next is between {} \
+                     and {}",
+                    later.len() + 1,
+                    rounded(from),
+                    rounded(to)
                 ));
             }
             return Ok(());
         }
-        Solution::Unchanged(ends) if solver.finds_root => {
-            (format!("the sides of `{text}` do not cross in this range"), ends)
+        Solution::Unchanged { ends, tried } => {
+            let finding = if solver.finds_root {
+                format!("the sides of `{text}` do not cross")
+            } else {
+                format!("`{text}` does not change")
+            };
+            (format!("{finding} in this range, at the {} tried", counted(tried, "value")), ends)
         }
-        Solution::Unchanged(ends) => (format!("`{text}` does not change in this range"), ends),
         Solution::Jumps(around) => {
             (format!("`{text}` has no solution: its sides jump past each other"), around)
         }
