@@ -115,6 +115,10 @@ fn a_parameter_keeps_its_unit_only_where_that_is_clear() {
 fn every_problem_is_named_with_its_line() {
     let gate = "<event name='a'/>";
     let event = |body: &str| format!("<define-basic-event name='e'>{body}</define-basic-event>");
+    let law = |operands: &str| format!("<exponential>{operands}</exponential>");
+    let rate = "<define-parameter name='r'><float value='0.1'/></define-parameter>";
+    let in_years = law("<float value='0.1'/><system-mission-time unit='years'/>");
+    let in_fit = law("<parameter name='r' unit='fit'/><system-mission-time/>");
     for (text, expected) in [
         (
             small(gate, "<define-CCF-group name='pumps'/>"),
@@ -131,6 +135,15 @@ fn every_problem_is_named_with_its_line() {
         (small(gate, "<define-house-event name='b'/>"), "`b` is defined twice"),
         (small(&format!("<not>{ABC}</not>"), ""), "has 3 operands"),
         (small(&format!("<atleast min='4'>{ABC}</atleast>"), ""), "`min` of <atleast>"),
+        (small(&format!("<atleast min='0'>{ABC}</atleast>"), ""), "from 1 to 3"),
+        (small(&format!("<atleast min='1' max='2'>{ABC}</atleast>"), ""), "takes no `max`"),
+        (small(&format!("<or min='2'>{ABC}</or>"), ""), "takes no `min`"),
+        (small(&format!("<cardinality min='3' max='2'>{ABC}</cardinality>"), ""), "its `min`, 3"),
+        (small(&format!("<cardinality min='1' max='4'>{ABC}</cardinality>"), ""), "`max` of"),
+        (small(&format!("<atleast min='2'>{ABC}<event name='t.a'/></atleast>"), ""), "`a` twice"),
+        (small(gate, "<define-component name='c' role='Private'/>"), "not `Private`"),
+        (small(gate, &event(&in_years)), "years or FIT"),
+        (small(gate, &format!("{rate}{}", event(&in_fit))), "`r` is used in `fit`"),
         (small(&"<not>".repeat(100), ""), "nest more than"),
         (TREE[..TREE.find("</define-component>").unwrap()].into(), "may be cut off"),
         (DATA.into(), "there is no gate"),
@@ -139,4 +152,59 @@ fn every_problem_is_named_with_its_line() {
         let error = import(&[&text]).err().expect(expected);
         assert!(error.contains(expected), "{error}");
     }
+}
+
+/// The probability of `formula` in the component `T.C`, and the notes of the import. The other
+/// definitions stand in the component, in the tree `T` around it, and in a second tree.
+fn in_component(formula: &str, [inner, outer, elsewhere]: [&str; 3]) -> (f64, String) {
+    let folder = Folder::new();
+    folder.write(
+        "tree.xml",
+        format!(
+            "<opsa-mef><define-fault-tree name='T'>{outer}<define-component name='C'>{inner}\
+             <define-gate name='top'>{formula}</define-gate></define-component>\
+             </define-fault-tree><define-fault-tree name='U'>{elsewhere}</define-fault-tree>\
+             </opsa-mef>"
+        ),
+    );
+    let output = folder.sncv(&["import", "tree.xml", "-o", "model.sncv"]);
+    assert_eq!(output.code, 0, "{}", output.stderr);
+    let model = folder.read("model.sncv");
+    let analysis = if model.contains("top_analysis") { "top_analysis" } else { "analysis" };
+    let probability = folder.values(&["model.sncv"], &[&format!("{analysis}.probability")])[0];
+    (probability, output.stderr)
+}
+
+/// The rules are those of SCRAM's `Initializer::GetEntity`.
+#[test]
+fn a_private_name_holds_only_in_its_own_container() {
+    let define = |kind: &str, role: &str, body: &str| {
+        format!("<define-{kind} name='x' role='{role}'>{body}</define-{kind}>")
+    };
+    let [never, always] = ["<constant value='false'/>", "<constant value='true'/>"];
+    let [zero, one] = ["<float value='0'/>", "<float value='1'/>"];
+    let user = "<define-basic-event name='e'><parameter name='x'/></define-basic-event>";
+    for (kind, formula, inner, private, public) in [
+        ("gate", "<gate name='x'/>", "", never, always),
+        ("house-event", "<house-event name='x'/>", "", never, always),
+        ("basic-event", "<event name='x'/>", "", zero, one),
+        ("parameter", "<event name='e'/>", user, zero, one),
+    ] {
+        let private = define(kind, "private", private);
+        let public = define(kind, "public", public);
+        let (found, notes) = in_component(formula, [inner, &private, &public]);
+        assert!(found == 1.0 && notes.contains("not as `T.x`"), "{kind}: {found}, {notes}");
+        let (found, notes) = in_component(formula, [&format!("{inner}{private}"), "", &public]);
+        assert!(found == 0.0 && !notes.contains("taken as"), "{kind}: {found}, {notes}");
+        // Without a public one, the name can mean nothing else.
+        let (found, notes) = in_component(formula, [inner, &private, ""]);
+        assert!(found == 0.0 && notes.contains("full path"), "{kind}: {found}, {notes}");
+    }
+
+    let private = define("basic-event", "private", zero);
+    let gate = define("gate", "public", always);
+    assert_eq!(in_component("<gate name='x'/>", [&private, "", &gate]).0, 1.0);
+    // A full path goes before one from a container further out.
+    let namesake = format!("<define-component name='U'>{private}</define-component>");
+    assert_eq!(in_component("<event name='U.x'/>", ["", &namesake, &gate]).0, 1.0);
 }

@@ -26,7 +26,7 @@ pub(super) fn draft(paths: &[PathBuf], contents: Vec<Vec<u8>>) -> CliResult<Draf
     match openpsa::import(&files) {
         Ok(import) => {
             for note in &import.notes {
-                output::say(&format!("note: {note}"));
+                output::say(&format!("note: {}", plain(note)));
             }
             Ok(Draft {
                 text: import.text,
@@ -37,7 +37,7 @@ pub(super) fn draft(paths: &[PathBuf], contents: Vec<Vec<u8>>) -> CliResult<Draf
         }
         Err(problems) => {
             for problem in &problems {
-                output::say(&format!("error: {}", plain(problem)));
+                output::say(&format!("error: {}", plain(&problem.to_string())));
             }
             Err(CliError::Reported(1))
         }

@@ -50,9 +50,30 @@ pub(super) struct Definitions<'a> {
     pub(super) all: Vec<Definition<'a>>,
     /// The labels of the files, fault trees and components.
     pub(super) labels: String,
-    /// Parameters (`true`) have names of their own.
-    by_path: FxHashMap<(bool, String), usize>,
-    public: FxHashMap<(bool, String), usize>,
+    /// The position of each definition by its full path, and of each public one by its name.
+    by_path: FxHashMap<(Namespace, String), usize>,
+    public: FxHashMap<(Namespace, String), usize>,
+}
+
+/// A parameter may have the name of an event.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Namespace {
+    Events,
+    Parameters,
+}
+
+impl Namespace {
+    fn of(kind: Option<Kind>) -> Self {
+        if kind == Some(Kind::Parameter) { Self::Parameters } else { Self::Events }
+    }
+}
+
+/// The definitions that a name may refer to.
+pub(super) struct Meanings {
+    /// The one that it has by the rules of the format.
+    pub proper: Option<usize>,
+    /// The nearest in a container around the user's own. The format does not look there.
+    pub outer: Option<usize>,
 }
 
 impl<'a> Definitions<'a> {
@@ -90,7 +111,15 @@ impl<'a> Definitions<'a> {
                 problems.add(element, format!("<{tag}> has no name"));
                 continue;
             };
-            let private = element.get("role").map_or(private, |role| role == "private");
+            let private = match element.get("role") {
+                None => private,
+                Some("private") => true,
+                Some("public") => false,
+                Some(role) => {
+                    problems.add(element, format!("a role is `private` or `public`, not `{role}`"));
+                    private
+                }
+            };
             match kind {
                 Some(kind) => self.define(kind, element, name, path, private, problems),
                 None => self.read_container(element, &format!("{path}{name}."), private, problems),
@@ -107,7 +136,8 @@ impl<'a> Definitions<'a> {
         private: bool,
         problems: &mut Problems,
     ) {
-        let (space, path) = (kind == Kind::Parameter, format!("{container}{name}"));
+        let space = Namespace::of(Some(kind));
+        let path = format!("{container}{name}");
         let mut repeated = self.by_path.insert((space, path.clone()), self.all.len()).is_some();
         if !private {
             repeated |= self.public.insert((space, name.into()), self.all.len()).is_some();
@@ -127,13 +157,22 @@ impl<'a> Definitions<'a> {
         self.all.push(Definition { kind, element, id, container: container.into(), body });
     }
 
-    /// A name is looked up from the user's container outwards, and then among the public names.
-    pub(super) fn find(&self, name: &str, parameter: bool, user: usize) -> Option<usize> {
+    /// A name is looked up in the user's own container, and then among the public names. One with
+    /// a dot may also be a full path. As in SCRAM, a definition of the `wanted` kind comes first.
+    pub(super) fn find(&self, name: &str, wanted: Option<Kind>, user: usize) -> Meanings {
+        let space = Namespace::of(wanted);
+        let within = |path: &str| self.by_path.get(&(space, format!("{path}{name}"))).copied();
         let container = &self.all[user].container;
-        let mut paths =
-            container.rmatch_indices('.').map(|(dot, _)| &container[..=dot]).chain([""]);
-        let local = paths.find_map(|path| self.by_path.get(&(parameter, format!("{path}{name}"))));
-        local.or_else(|| self.public.get(&(parameter, name.into()))).copied()
+        let public = self.public.get(&(space, name.into())).copied();
+        let full_path = if name.contains('.') { within("") } else { None };
+        let visible = || [within(container), full_path, public].into_iter().flatten();
+        let is_wanted = |&index: &usize| Some(self.all[index].kind) == wanted;
+        let proper = visible().find(is_wanted).or(visible().next());
+        if proper.is_some() && proper == within(container) {
+            return Meanings { proper, outer: None };
+        }
+        let around = container.rmatch_indices('.').skip(1).map(|(dot, _)| &container[..=dot]);
+        Meanings { proper, outer: around.chain([""]).find_map(within) }
     }
 }
 

@@ -4,60 +4,27 @@
 //! unit, so a model in years or FIT may already convert it by hand. Such a parameter is therefore
 //! taken only where it cannot be misread.
 
+use super::unit::Unit;
 use super::writer::Writer;
 use super::xml::Element;
 use crate::exchange::text::number;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Unit {
-    None,
-    Hours,
-    PerHour,
-    Years,
-    PerYear,
-    Fit,
-}
-
-impl Unit {
-    pub(super) fn named(name: &str) -> Option<Self> {
-        match name {
-            "bool" | "int" | "float" | "demands" => Some(Self::None),
-            "hours" => Some(Self::Hours),
-            "hours-1" => Some(Self::PerHour),
-            "years" => Some(Self::Years),
-            "years-1" => Some(Self::PerYear),
-            "fit" => Some(Self::Fit),
-            _ => None,
-        }
-    }
-
-    fn suffix(self) -> &'static str {
-        match self {
-            Self::None => "",
-            Self::Hours => " h",
-            Self::PerHour => "/h",
-            Self::Years => " years",
-            Self::PerYear => "/year",
-            Self::Fit => " FIT",
-        }
-    }
-
-    fn in_hours(self) -> Self {
-        match self {
-            Self::Years => Self::Hours,
-            Self::PerYear | Self::Fit => Self::PerHour,
-            other => other,
-        }
-    }
-}
-
 const ANY: usize = usize::MAX;
+
+/// The 95th percentile of the standard normal distribution.
+const Z_95: f64 = 1.644_853_626_951_472_2;
 
 impl Writer<'_> {
     /// A basic event. It has a rate of its own only if it follows a law over the mission time.
     pub(super) fn event(&mut self, element: &Element) -> String {
         let is_mission = |time: &Element| time.tag == "system-mission-time";
         match (element.tag.as_str(), &element.children[..]) {
+            // A bare rate or scale may then be meant in years too.
+            ("exponential" | "Weibull", [first, .., time])
+                if is_mission(time) && is_in_years(time) && self.unit_of(first) == Unit::None =>
+            {
+                self.ambiguous(element)
+            }
             ("exponential", [rate, time]) if is_mission(time) => {
                 self.timed = true;
                 format!("tree.Event(rate: {})", self.quantity(rate, Unit::PerHour))
@@ -92,7 +59,7 @@ impl Writer<'_> {
         match literal(element) {
             Some(value) => number(value) + unit.suffix(),
             None if unit == Unit::None => self.number(element),
-            None if unit != unit.in_hours() => self.ambiguous(element),
+            None if unit.needs_conversion() => self.ambiguous(element),
             None => format!("{} * (1{})", self.operand(element), unit.suffix()),
         }
     }
@@ -109,6 +76,7 @@ impl Writer<'_> {
 
     fn unit_of(&self, element: &Element) -> Unit {
         match element.tag.as_str() {
+            "system-mission-time" if is_in_years(element) => Unit::Years,
             "system-mission-time" => Unit::Hours,
             "parameter" => {
                 self.target(element).map_or(Unit::None, |parameter| self.units[parameter])
@@ -130,7 +98,8 @@ impl Writer<'_> {
     }
 
     fn ambiguous(&mut self, element: &Element) -> String {
-        let message = "a value in years or FIT meets one without a unit here, and tools differ on whether it is converted; state it in hours";
+        let message = "a value in years or FIT meets one without a unit here, and tools differ \
+                       on whether it is converted; state it in hours";
         self.problems.add(element, message)
     }
 
@@ -169,7 +138,6 @@ impl Writer<'_> {
             }),
             "pi" => number(std::f64::consts::PI),
             "parameter" | "system-mission-time" => match self.unit_of(element) {
-                _ if element.get("unit") == Some("years") => self.ambiguous(element),
                 Unit::None => self.named(element),
                 Unit::Hours => format!("{} / (1 h)", self.named(element)),
                 Unit::PerHour => format!("{} * (1 h)", self.named(element)),
@@ -192,23 +160,25 @@ impl Writer<'_> {
     /// The probability that a law gives at its own time.
     fn law(&mut self, element: &Element) -> String {
         let operands = &element.children;
-        let (first, time) = (&operands[0], &operands[operands.len() - 1]);
+        let first = &operands[0];
+        let time = &operands[operands.len() - 1];
         let shift = operands.get(2).filter(|&shift| literal(shift) != Some(0.0));
         let units: Vec<Unit> =
             [first, time].into_iter().chain(shift).map(|e| self.unit_of(e)).collect();
-        if units.contains(&Unit::None) && units.iter().any(|&unit| unit != unit.in_hours()) {
+        if units.contains(&Unit::None) && units.iter().any(|unit| unit.needs_conversion()) {
             return self.ambiguous(element);
         }
         let time = self.quantity(time, Unit::Hours);
         if element.tag == "exponential" {
             return format!("-expm1(-({}) * ({time}))", self.quantity(first, Unit::PerHour));
         }
-        let (scale, shape) = (self.quantity(first, Unit::Hours), self.operand(&operands[1]));
+        let scale = self.quantity(first, Unit::Hours);
+        let shape = self.operand(&operands[1]);
         let shift = self.quantity(&operands[2], Unit::Hours);
         format!("-expm1(-(max({time} - ({shift}), 0 h) / ({scale})) ^ {shape})")
     }
 
-    /// `mean ~ distribution`
+    /// The right side of an uncertain parameter: `mean ~ distribution`.
     fn deviate(&mut self, element: &Element, unit: Unit) -> String {
         let values: Option<Vec<f64>> = element.children.iter().map(literal).collect();
         let of = |value: f64| number(value) + unit.suffix();
@@ -223,13 +193,12 @@ impl Writer<'_> {
                 (a / (a + b), format!("beta({}, {})", of(a), of(b)))
             }
             ("lognormal-deviate", Some(&[mean, factor, 0.95])) if factor >= 1.0 => {
-                /// The 95th percentile of the standard normal distribution.
-                const Z: f64 = 1.644_853_626_951_472_2;
-                let median = mean / ((factor.ln() / Z).powi(2) / 2.0).exp();
+                let median = mean / ((factor.ln() / Z_95).powi(2) / 2.0).exp();
                 (mean, format!("lognormal({}, {})", of(median), number(factor)))
             }
             ("uniform-deviate" | "normal-deviate" | "beta-deviate" | "lognormal-deviate", _) => {
-                let forms = "in this form; its operands must be plain numbers, and a lognormal's a mean, an error factor and the level 0.95";
+                let forms = "in this form; its operands must be plain numbers, and a \
+                             lognormal's a mean, an error factor and the level 0.95";
                 return self.problems.unsupported(element, forms);
             }
             _ => return self.problems.unsupported(element, "in an expression"),
@@ -239,6 +208,10 @@ impl Writer<'_> {
         }
         format!("{} ~ {distribution}", of(mean))
     }
+}
+
+fn is_in_years(element: &Element) -> bool {
+    element.get("unit") == Some("years")
 }
 
 fn literal(element: &Element) -> Option<f64> {

@@ -1,5 +1,7 @@
 //! The formula of a gate as calls of `std.tree`.
 
+use rustc_hash::FxHashSet;
+
 use super::definitions::Kind;
 use super::writer::Writer;
 use super::xml::Element;
@@ -17,7 +19,14 @@ impl Writer<'_> {
         let Some(operands) = self.problems.operands(element, wanted) else {
             return String::new();
         };
-        let inputs: Vec<String> = operands.iter().map(|operand| self.formula(operand)).collect();
+        let mut inputs = Vec::new();
+        for operand in operands {
+            inputs.push(self.formula(operand));
+        }
+        self.refuse_stray_bounds(element);
+        if matches!(tag, "atleast" | "cardinality" | "xor" | "iff") {
+            self.refuse_repeated_inputs(element);
+        }
         let list = inputs.join(", ");
         match tag {
             "constant" => format!("tree.House({})", self.truth(element)),
@@ -29,18 +38,8 @@ impl Writer<'_> {
             "xor" => parity(&inputs),
             "iff" => format!("tree.Not(tree.Xor({list}))"),
             "imply" => format!("tree.Or(tree.Not({}), {})", inputs[0], inputs[1]),
-            "atleast" => format!("tree.AtLeast({}, [{list}])", self.bound(element, "min")),
-            "cardinality" => {
-                let (min, max) = (self.bound(element, "min"), self.bound(element, "max"));
-                if max == inputs.len() {
-                    return format!("tree.AtLeast({min}, [{list}])");
-                }
-                let list = self.name_part("inputs", "", &format!("[{list}]"));
-                format!(
-                    "tree.And(tree.AtLeast({min}, {list}), tree.Not(tree.AtLeast({}, {list})))",
-                    max + 1
-                )
-            }
+            "atleast" => format!("tree.AtLeast({}, [{list}])", self.bound(element, "min", 1)),
+            "cardinality" => self.cardinality(element, &list),
             _ => match self.refer(element) {
                 Some(event) if self.definitions.all[event].kind == Kind::HouseEvent => {
                     format!("tree.House({})", self.names[event])
@@ -62,14 +61,61 @@ impl Writer<'_> {
         }
     }
 
-    fn bound(&mut self, element: &Element, attribute: &str) -> usize {
+    /// `list` has the formulas of the inputs.
+    fn cardinality(&mut self, element: &Element, list: &str) -> String {
+        let min = self.bound(element, "min", 0);
+        let max = self.bound(element, "max", min);
+        if max == element.children.len() {
+            return format!("tree.AtLeast({min}, [{list}])");
+        }
+        let list = self.name_part("inputs", "", &format!("[{list}]"));
+        let too_many = max + 1;
+        format!("tree.And(tree.AtLeast({min}, {list}), tree.Not(tree.AtLeast({too_many}, {list})))")
+    }
+
+    /// The value of `min` or `max`, which must lie between `least` and the number of inputs.
+    fn bound(&mut self, element: &Element, attribute: &str, least: usize) -> usize {
         let inputs = element.children.len();
         let bound = element.get(attribute).and_then(|text| text.parse().ok());
-        bound.filter(|&bound| bound <= inputs).unwrap_or_else(|| {
-            let tag = &element.tag;
-            self.problems.add(element, format!("`{attribute}` of <{tag}> must be a whole number up to {inputs}, the number of its inputs"));
-            0
-        })
+        if let Some(bound) = bound.filter(|bound| (least..=inputs).contains(bound)) {
+            return bound;
+        }
+        let from =
+            if attribute == "max" { format!("its `min`, {least},") } else { least.to_string() };
+        let message = format!(
+            "`{attribute}` of <{}> must be a whole number from {from} to {inputs}, the number of \
+             its inputs",
+            element.tag
+        );
+        self.problems.add(element, message);
+        least
+    }
+
+    /// Whoever wrote a bound meant something by it, so it cannot just be left out.
+    fn refuse_stray_bounds(&mut self, element: &Element) {
+        let tag = element.tag.as_str();
+        let stray: &[&str] = match tag {
+            "cardinality" => &[],
+            "atleast" => &["max"],
+            _ => &["min", "max"],
+        };
+        for attribute in stray.iter().filter(|attribute| element.get(attribute).is_some()) {
+            let message = format!("<{tag}> takes no `{attribute}`; use <cardinality> for that");
+            self.problems.add(element, message);
+        }
+    }
+
+    /// A gate that counts its inputs would count such a one twice.
+    fn refuse_repeated_inputs(&mut self, element: &Element) {
+        let mut seen = FxHashSet::default();
+        for operand in &element.children {
+            if let Some(target) = self.target(operand)
+                && !seen.insert(target)
+            {
+                let id = &self.definitions.all[target].id;
+                self.problems.add(operand, format!("<{}> has `{id}` twice", element.tag));
+            }
+        }
     }
 }
 

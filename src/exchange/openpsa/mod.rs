@@ -8,29 +8,25 @@ mod formula;
 mod problems;
 #[cfg(test)]
 mod tests;
+mod unit;
 mod writer;
 mod xml;
 
 use definitions::{Definitions, Kind};
+pub(crate) use problems::Problem;
 use problems::Problems;
+pub(crate) use writer::Import;
 use writer::Writer;
+use xml::Malformed;
 
-pub(crate) struct Import {
-    pub text: String,
-    /// What the model holds, for people.
-    pub account: String,
-    /// What the user should check.
-    pub notes: Vec<&'static str>,
-}
-
-/// One model from all `files`, each a name and a text. The error has a line for each problem.
-pub(crate) fn import(files: &[(String, String)]) -> Result<Import, Vec<String>> {
+/// One model from all `files`, each a name and a text. The error has all that stops it.
+pub(crate) fn import(files: &[(String, String)]) -> Result<Import, Vec<Problem>> {
     let mut problems = Problems::default();
     let mut roots = Vec::new();
     for (number, (_, text)) in files.iter().enumerate() {
         match xml::parse(number, text) {
             Ok(root) => roots.push(root),
-            Err((place, message)) => problems.at(place, message),
+            Err(Malformed { place, cause }) => problems.at(place, cause.to_string()),
         }
     }
     // Without one of the files, every name that it defines would be reported too.

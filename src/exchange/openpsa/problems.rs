@@ -7,13 +7,32 @@ use crate::exchange::text::one_line;
 
 const MAX_SHOWN: usize = 30;
 
-/// Each message with its first place and the number of places.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Problem {
+    #[error("{file}:{line}: {message}")]
+    Once { file: String, line: usize, message: String },
+    /// The line is that of the first place.
+    #[error("{file}:{line}: {message} (in {places} places)")]
+    Repeated { file: String, line: usize, message: String, places: usize },
+    /// So many further problems are not shown.
+    #[error("and {0} more")]
+    More(usize),
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Places {
+    first: Place,
+    count: usize,
+}
+
+/// The places of each message.
 #[derive(Default)]
-pub(super) struct Problems(IndexMap<String, (Place, usize)>);
+pub(super) struct Problems(IndexMap<String, Places>);
 
 impl Problems {
     pub(super) fn at(&mut self, place: Place, message: impl AsRef<str>) {
-        self.0.entry(one_line(message.as_ref())).or_insert((place, 0)).1 += 1;
+        let places = self.0.entry(one_line(message.as_ref()));
+        places.or_insert(Places { first: place, count: 0 }).count += 1;
     }
 
     /// Gives a stand-in for the text that could not be written.
@@ -39,7 +58,8 @@ impl Problems {
         element: &'a Element,
         wanted: std::ops::RangeInclusive<usize>,
     ) -> Option<&'a [Element]> {
-        let (found, least) = (element.children.len(), *wanted.start());
+        let found = element.children.len();
+        let least = *wanted.start();
         if !element.text.is_empty() {
             self.add(
                 element,
@@ -61,21 +81,25 @@ impl Problems {
         None
     }
 
-    /// A line for each problem, as `file:line: message`.
-    pub(super) fn finish(mut self, files: &[(String, String)]) -> Result<(), Vec<String>> {
+    /// The problems in the order of the files, if there are any.
+    pub(super) fn finish(mut self, files: &[(String, String)]) -> Result<(), Vec<Problem>> {
         self.0.sort_by(|_, a, _, b| a.cmp(b));
-        let describe = |(message, &(place, count)): (&String, &(Place, usize))| {
-            let (name, text) = &files[place.file];
-            let before = text.as_bytes().iter().take(place.offset);
+        let hidden = self.0.len().saturating_sub(MAX_SHOWN);
+        let mut problems = Vec::new();
+        for (message, Places { first, count }) in self.0.into_iter().take(MAX_SHOWN) {
+            let (name, text) = &files[first.file];
+            let before = text.as_bytes().iter().take(first.offset);
             let line_end = if text.contains('\n') { b'\n' } else { b'\r' };
             let line = before.filter(|&&byte| byte == line_end).count() + 1;
-            let others = if count > 1 { format!(" (in {count} places)") } else { String::new() };
-            format!("{name}:{line}: {message}{others}")
-        };
-        let mut lines: Vec<String> = self.0.iter().take(MAX_SHOWN).map(describe).collect();
-        if self.0.len() > MAX_SHOWN {
-            lines.push(format!("and {} more", self.0.len() - MAX_SHOWN));
+            let file = name.clone();
+            problems.push(match count {
+                1 => Problem::Once { file, line, message },
+                places => Problem::Repeated { file, line, message, places },
+            });
         }
-        if lines.is_empty() { Ok(()) } else { Err(lines) }
+        if hidden > 0 {
+            problems.push(Problem::More(hidden));
+        }
+        if problems.is_empty() { Ok(()) } else { Err(problems) }
     }
 }

@@ -31,7 +31,7 @@ fn a_damaged_file_gives_problems_or_a_model_that_checks() {
         }
         files[damaged].1 = pieces.concat();
         match import(&files) {
-            Err(problems) => assert!(problems[0].starts_with("f.xml:")),
+            Err(problems) => assert!(problems[0].to_string().starts_with("f.xml:")),
             Ok(import) => {
                 let program = compile(
                     SourceFile::named("m".into(), import.text.clone()),

@@ -28,49 +28,62 @@ impl Element {
         self.attributes.iter().find(|(key, _)| key == attribute).map(|(_, value)| value.trim())
     }
 
-    fn open(start: &BytesStart, place: Place) -> Result<Self, String> {
+    fn open(start: &BytesStart, place: Place) -> Result<Self, quick_xml::Error> {
         let mut attributes = Vec::new();
         for attribute in start.attributes() {
-            let attribute = attribute.map_err(|error| error.to_string())?;
-            let value = attribute
-                .normalized_value(XmlVersion::default())
-                .map_err(|error| error.to_string())?;
+            let attribute = attribute?;
+            let value = attribute.normalized_value(XmlVersion::default())?;
             attributes.push((attribute.key.as_ref().to_owned(), value.into_owned()));
         }
-        Ok(Self {
-            tag: start.local_name().as_ref().to_owned(),
-            attributes,
-            place,
-            ..Self::default()
-        })
+        let tag = start.local_name().as_ref().to_owned();
+        Ok(Self { tag, attributes, place, ..Self::default() })
     }
 }
 
-/// The root element, or where and why the text is not XML.
-pub(super) fn parse(file: usize, text: &str) -> Result<Element, (Place, String)> {
+/// Where and why a text cannot be read as XML.
+pub(super) struct Malformed {
+    pub place: Place,
+    pub cause: Cause,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(super) enum Cause {
+    #[error("this is not well-formed XML: {0}")]
+    Syntax(quick_xml::Error),
+    #[error("this is not well-formed XML: this closes no element")]
+    NothingToClose,
+    #[error("elements nest more than {MAX_DEPTH} deep; give the inner gates names")]
+    TooDeep,
+    #[error("the entity `{0}` is not supported; write its text in its place")]
+    Entity(String),
+    #[error("<{0}> is never closed; the file may be cut off")]
+    Unclosed(String),
+    #[error("<{0}> stands after the end of the root element")]
+    AfterRoot(String),
+    #[error("the file holds no XML element")]
+    Empty,
+}
+
+/// Gives the root element.
+pub(super) fn parse(file: usize, text: &str) -> Result<Element, Malformed> {
     let mut reader = Reader::from_str(text);
     let mut parents: Vec<Element> = Vec::new();
     let mut current = Element::default();
     loop {
         let place = Place { file, offset: reader.buffer_position() as usize };
-        let damaged = |cause: String| (place, format!("this is not well-formed XML: {cause}"));
-        match reader.read_event().map_err(|error| damaged(error.to_string()))? {
-            Event::Start(_) if parents.len() == MAX_DEPTH => {
-                return Err((
-                    place,
-                    format!("elements nest more than {MAX_DEPTH} deep; give the inner gates names"),
-                ));
-            }
+        let here = |cause| Malformed { place, cause };
+        let syntax = |error| here(Cause::Syntax(error));
+        match reader.read_event().map_err(syntax)? {
+            Event::Start(_) if parents.len() == MAX_DEPTH => return Err(here(Cause::TooDeep)),
             Event::Start(start) => {
-                let element = Element::open(&start, place).map_err(damaged)?;
+                let element = Element::open(&start, place).map_err(syntax)?;
                 parents.push(std::mem::replace(&mut current, element));
             }
             Event::Empty(start) => {
-                current.children.push(Element::open(&start, place).map_err(damaged)?)
+                current.children.push(Element::open(&start, place).map_err(syntax)?);
             }
             Event::End(_) => {
-                let parent =
-                    parents.pop().ok_or_else(|| damaged("this closes no element".into()))?;
+                let parent = parents.pop().ok_or_else(|| here(Cause::NothingToClose))?;
                 let element = std::mem::replace(&mut current, parent);
                 current.children.push(element);
             }
@@ -79,34 +92,24 @@ pub(super) fn parse(file: usize, text: &str) -> Result<Element, (Place, String)>
             Event::CData(text) => current.text += &text,
             Event::GeneralRef(name) => {
                 let entity = format!("&{};", &*name);
-                let unknown = |_| {
-                    (
-                        place,
-                        format!(
-                            "the entity `{entity}` is not supported; write its text in its place"
-                        ),
-                    )
-                };
+                let unknown = |_| here(Cause::Entity(entity.clone()));
                 current.text += &unescape(&entity).map_err(unknown)?;
             }
             Event::Eof if !parents.is_empty() => {
-                return Err((
-                    current.place,
-                    format!("<{}> is never closed; the file may be cut off", current.tag),
-                ));
+                return Err(Malformed {
+                    place: current.place,
+                    cause: Cause::Unclosed(current.tag),
+                });
             }
             Event::Eof => break,
             Event::Comment(_) | Event::Decl(_) | Event::PI(_) | Event::DocType(_) => {}
         }
     }
     if let Some(second) = current.children.get(1) {
-        return Err((
-            second.place,
-            format!("<{}> stands after the end of the root element", second.tag),
-        ));
+        return Err(Malformed { place: second.place, cause: Cause::AfterRoot(second.tag.clone()) });
     }
     current
         .children
         .pop()
-        .ok_or((Place { file, offset: 0 }, "the file holds no XML element".into()))
+        .ok_or(Malformed { place: Place { file, offset: 0 }, cause: Cause::Empty })
 }
