@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # The plots of docs/exploring.md come from its commands, and the interval of `sample --rare` holds.
 set -euo pipefail
-cargo test --release --lib over_2000_seeds -- --ignored
+cargo test --release --lib rare::tests::over_ -- --ignored
 
 root=$PWD
 work=$(mktemp -d)
