@@ -92,7 +92,7 @@ fn share_at(count: f64, runs: f64, chance: f64) -> f64 {
 mod tests {
     use statrs::distribution::{Beta, ContinuousCDF};
 
-    use super::Tally;
+    use super::{Shares, Tally};
     use crate::math::random::{dirichlet, stream};
 
     #[test]
