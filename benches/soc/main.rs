@@ -7,6 +7,7 @@
 mod cpu;
 
 #[path = "../../src/math"]
+#[allow(dead_code, reason = "the simulator uses only a part of it")]
 mod math {
     pub(crate) mod random;
 }
