@@ -9,8 +9,9 @@ use crate::model::{self, Graph, NodeKind, Program, Query, Request, Variation};
 use crate::source::{FileId, SourceFile, has_errors};
 use crate::syntax::ast::{self, Operator};
 use crate::syntax::parse_expression;
-use crate::value::{Range, Scalar, Type, Value};
+use crate::value::{Range, Scalar, Type, Value, ValueError};
 
+/// A parameter, and the values that a study gives it.
 #[derive(Debug)]
 pub(crate) struct Vary {
     pub input: Input,
@@ -27,19 +28,55 @@ pub(crate) enum Values {
     List(Vec<f64>),
 }
 
+/// Why the values of a study cannot be had.
 #[derive(Debug)]
-pub(crate) enum Refusal {
-    Usage(String),
+pub(crate) enum VaryError {
+    Option(OptionError),
+    /// The model or the values have errors, which this run holds.
     Unsound(Box<Run>),
+}
+
+/// A `--vary` that cannot be used. Each variant has the option's text.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum OptionError {
+    #[error(
+        "`--vary {0}` has no values; \
+             write `--vary 'name=LOW..HIGH'` or `--vary 'name=[a, b]'`"
+    )]
+    NoValues(String),
+    #[error("in `--vary {0}`: {1}")]
+    Values(String, ValuesError),
+}
+
+/// What is wrong with the parameter or the values that a `--vary` names.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum ValuesError {
+    #[error("`{0}` is not a parameter; only what is declared with `param` can be varied")]
+    NotAParameter(String),
+    #[error("`{0}` is varied twice")]
+    Twice(String),
+    #[error("{}{}", .0.message, .0.help.as_ref().map_or(String::new(), |help| format!("; {help}")))]
+    WrongType(ValueError),
+    #[error("the values may not depend on a simulation")]
+    Simulated,
+    #[error("the list is empty")]
+    Empty,
+    #[error("the range is too wide for a number")]
+    TooWide,
+    #[error("`{name}` is {}, so list its values: `[a, b]`", .ty.phrase())]
+    NoNumber { name: String, ty: Type },
 }
 
 /// An expression that is one operator with its two operands, as text.
 pub(super) fn sides(text: &str) -> Option<(Operator, [String; 2])> {
     let parsed = parse_expression(text, FileId::ROOT);
-    let (mut expr, mut unit) = (&parsed.tree, String::new());
+    if !parsed.diagnostics.is_empty() {
+        return None;
+    }
+    let mut expr = &parsed.tree;
+    let mut unit = String::new();
     loop {
         expr = match &expr.kind {
-            _ if !parsed.diagnostics.is_empty() => return None,
             ast::ExprKind::Group(inner) => inner,
             ast::ExprKind::As(inner, written) => {
                 unit = format!(" as {}", written.of(text));
@@ -60,13 +97,13 @@ pub(crate) fn resolve(
     root: SourceFile,
     request: &Request,
     environment: &Environment,
-) -> Result<Vec<Vary>, Refusal> {
-    let (mut queries, mut counts) = (Vec::new(), Vec::new());
+) -> Result<Vec<Vary>, VaryError> {
+    let mut queries = Vec::new();
+    // For each option, the number of its queries.
+    let mut counts = Vec::new();
     for text in texts {
         let Some((name, values)) = text.split_once('=') else {
-            return Err(Refusal::Usage(format!(
-                "`--vary {text}` has no values; write `--vary 'name=LOW..HIGH'` or `--vary 'name=[a, b]'`"
-            )));
+            return Err(VaryError::Option(OptionError::NoValues(text.clone())));
         };
         let parts = match sides(values) {
             Some((Operator::Range, [from, to])) => vec![name.into(), from, to],
@@ -85,14 +122,15 @@ pub(crate) fn resolve(
     // Other errors may well be gone at the values that are asked for.
     let failed = |(value, _): (Value, _)| has_gap(&value);
     if has_errors(&program.diagnostics) || !run.is_sound() && run.answers().any(failed) {
-        return Err(Refusal::Unsound(Box::new(run)));
+        return Err(VaryError::Unsound(Box::new(run)));
     }
-    let (mut varies, mut first) = (Vec::<Vary>::new(), 0);
+    let mut varies: Vec<Vary> = Vec::new();
+    let mut first = 0;
     for (text, count) in texts.iter().zip(counts) {
-        let refuse = |why| Refusal::Usage(format!("in `--vary {text}`: {why}"));
+        let refuse = |why| VaryError::Option(OptionError::Values(text.clone(), why));
         let vary = read(&run, first, count).map_err(refuse)?;
         if varies.iter().any(|earlier| earlier.input.def == vary.input.def) {
-            return Err(refuse(format!("`{}` is varied twice", vary.input.name)));
+            return Err(refuse(ValuesError::Twice(vary.input.name)));
         }
         varies.push(vary);
         first += count;
@@ -104,22 +142,20 @@ fn has_gap(value: &Value) -> bool {
     matches!(value, Value::Gap(_)) || value.items().iter().any(has_gap)
 }
 
-fn parameter(program: &Program, query: usize) -> Result<DefId, String> {
+fn parameter(program: &Program, query: usize) -> Result<DefId, ValuesError> {
     let expr = &program.queries[query].0.expr;
     match expr.kind {
         ExprKind::Global(id) if matches!(program[id].kind, DefKind::Param(_)) => Ok(id),
-        _ => Err(format!(
-            "`{}` is not a parameter; only what is declared with `param` can be varied",
-            program.sources.text(expr.at)
-        )),
+        _ => Err(ValuesError::NotAParameter(program.sources.text(expr.at).into())),
     }
 }
 
 /// From the query for the name, and those after it for the two ends or the list.
-fn read(run: &Run, first: usize, count: usize) -> Result<Vary, String> {
+fn read(run: &Run, first: usize, count: usize) -> Result<Vary, ValuesError> {
     let program = run.program();
     let def = parameter(program, first)?;
-    let (name, mut ty) = (program.qualified(program[def].name), program[def].ty.clone());
+    let name = program.qualified(program[def].name);
+    let mut ty = program[def].ty.clone();
     let given: Vec<_> = run.answers().skip(first + 1).take(count - 1).collect();
     let is_range = given.len() == 2;
     let given = match &given[..] {
@@ -129,21 +165,18 @@ fn read(run: &Run, first: usize, count: usize) -> Result<Vary, String> {
         _ => given,
     };
     for (value, found) in &given {
-        if let Err(fault) = found.fits(&ty, &format!("`{name}`")) {
-            return Err(
-                fault.message + &fault.help.map_or(String::new(), |help| format!("; {help}"))
-            );
-        }
+        found.fits(&ty, &format!("`{name}`")).map_err(ValuesError::WrongType)?;
         if has_gap(value) {
-            return Err("the values may not depend on a simulation".into());
+            return Err(ValuesError::Simulated);
         }
     }
-    let (example, written) = given.last().ok_or("the list is empty")?;
+    let (example, written) = given.last().ok_or(ValuesError::Empty)?;
     if let (Type::Scalar(own), Type::Scalar(Scalar { unit: Some(unit), chosen, .. })) =
         (&mut ty, written)
         && (*chosen || !own.chosen)
     {
-        (own.unit, own.chosen) = (Some(unit.clone()), *chosen);
+        own.unit = Some(unit.clone());
+        own.chosen = *chosen;
     }
     let variation = has_temperature(&ty).then(|| variation(program, def, first + 1..first + count));
     let kind = Kind::of(example);
@@ -163,8 +196,8 @@ fn read(run: &Run, first: usize, count: usize) -> Result<Vary, String> {
             let whole = from.fract() == 0.0 && to.fract() == 0.0 && is_whole;
             Values::Range { from, to, whole }
         }
-        (_, Kind::Number(_)) => return Err("the range is too wide for a number".into()),
-        _ => return Err(format!("`{name}` is {}, so list its values: `[a, b]`", ty.phrase())),
+        (_, Kind::Number(_)) => return Err(ValuesError::TooWide),
+        _ => return Err(ValuesError::NoNumber { name, ty }),
     };
     Ok(Vary { input: Input { def, name, ty, kind, is_whole, bounds, choices }, values, variation })
 }
@@ -192,10 +225,14 @@ fn variation(program: &Program, param: DefId, queries: std::ops::Range<usize>) -
     Variation { param, values: Query { origin: "--vary".into(), text } }
 }
 
-/// Whether the model takes a parameter as a count: by its type, at a port, or as the end of a range.
+/// Whether the model takes a parameter as a count: by its type, at a port, or as the end of
+/// a range.
 pub(super) fn is_whole(graph: &Graph, def: DefId) -> bool {
     let is_count = |ty: &Type| ty.scalar().is_some_and(|scalar| scalar.range == Range::Count);
-    let counts = |node: model::NodeId| matches!(&graph.dag[node].kind, NodeKind::Check(demand) if is_count(&demand.ty));
+    let counts = |node: model::NodeId| match &graph.dag[node].kind {
+        NodeKind::Check(check) => is_count(&check.ty),
+        _ => false,
+    };
     graph.params.iter().filter(|param| param.def == def).any(|param| {
         graph.dag[param.node].outputs().any(|slot| graph.guards.contains_key(&slot))
             || graph.dag.neighbors(param.node).any(counts)

@@ -8,7 +8,7 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::options::{ModelOptions, exit_code, read_model};
 use super::output::{CliError, CliResult, say, show_diagnostics, unreadable};
-use crate::analysis::vary::{self, Refusal, Vary};
+use crate::analysis::vary::{self, Vary, VaryError};
 use crate::eval::batch::{Batch, Misses, Stop, Study};
 use crate::eval::{Environment, Run};
 use crate::model::{self, Query, Request};
@@ -32,12 +32,12 @@ impl Loaded {
     }
 
     pub fn vary(&self, texts: &[String]) -> CliResult<Vec<Vary>> {
-        vary::resolve(texts, self.root.clone(), &self.request, &self.environment).map_err(
-            |refusal| match refusal {
-                Refusal::Usage(message) => CliError::Usage(message),
-                Refusal::Unsound(run) => unsound(&run),
-            },
-        )
+        vary::resolve(texts, self.root.clone(), &self.request, &self.environment).map_err(|error| {
+            match error {
+                VaryError::Option(error) => CliError::Usage(error.to_string()),
+                VaryError::Unsound(run) => unsound(&run),
+            }
+        })
     }
 
     /// Each query comes with the option that gave it.

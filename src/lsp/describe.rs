@@ -5,7 +5,7 @@ use gen_lsp_types::{MarkupContent, MarkupKind};
 use super::analysis::Analysis;
 use crate::blocks::{Definition, Role};
 use crate::model::catalogue::{self, Entry, PortEntry};
-use crate::model::index::{Kind, Symbol};
+use crate::model::index::{DeclarationKind, Symbol};
 use crate::model::program::{Def, DefKind};
 use crate::source::Location;
 use crate::syntax::parse;
@@ -167,7 +167,7 @@ impl Analysis {
                 self.text(def.statement.at(at.file)).into()
             }
             Some(Def { kind: DefKind::Param(_), .. }) => typed("param ")?,
-            None if program.index.declared.get(&at)?.0 == Kind::Output => typed("out ")?,
+            None if program.index.declared.get(&at)?.0 == DeclarationKind::Output => typed("out ")?,
             _ => typed("")?,
         };
         Some(Summary { heading, doc: self.doc(at) })

@@ -7,7 +7,7 @@ use super::analysis::Analysis;
 use super::error::RequestError;
 use super::library;
 use super::workspace::Workspace;
-use crate::model::index::{Detail, How, Symbol};
+use crate::model::index::{Detail, MentionKind, Symbol};
 use crate::model::program::{Def, DefKind};
 use crate::source::{FileId, Location, Span};
 
@@ -67,8 +67,9 @@ pub(super) fn references(
     let mut found = IndexSet::new();
     for model in &models {
         let mentions = model.mentions_of(&mention.symbol, &analysis).into_iter();
-        let wanted = mentions
-            .filter(|mention| params.context.include_declaration || mention.how != How::Declares);
+        let wanted = mentions.filter(|mention| {
+            params.context.include_declaration || mention.how != MentionKind::Declares
+        });
         found.extend(wanted.filter_map(|mention| model.location(mention.at)));
     }
     Ok(found.into_iter().collect())
@@ -83,7 +84,7 @@ pub(super) fn highlights(
     let mentions =
         mention.into_iter().flat_map(|mention| analysis.mentions_of(&mention.symbol, &analysis));
     let marks = mentions.filter(|mention| mention.at.file == FileId::ROOT).map(|mention| {
-        let kind = if mention.how == How::Declares {
+        let kind = if mention.how == MentionKind::Declares {
             lsp::DocumentHighlightKind::Write
         } else {
             lsp::DocumentHighlightKind::Read

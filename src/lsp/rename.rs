@@ -10,7 +10,7 @@ use super::analysis::Analysis;
 use super::buffer::{Buffer, Overlay};
 use super::error::{RenameError, RequestError, SideEffect};
 use super::workspace::Workspace;
-use crate::model::index::{Detail, How, Kind, Mention, Symbol};
+use crate::model::index::{DeclarationKind, Detail, Mention, MentionKind, Symbol};
 use crate::source::{DiagnosticCode, FileId, Location, Span};
 use crate::syntax::is_name;
 use crate::syntax::scan::unquote;
@@ -30,7 +30,7 @@ fn target(
     let mention = analysis.mention_at(analysis.offset(position)).ok_or(RenameError::NoName)?;
     let program = analysis.program();
     let name = analysis.text(mention.at).to_owned();
-    let is_key = |at| matches!(program.index.declared.get(&at), Some((Kind::Entry, _)));
+    let is_key = |at| matches!(program.index.declared.get(&at), Some((DeclarationKind::Entry, _)));
     match mention.symbol {
         Symbol::Named(at) if is_key(at) => Err(RenameError::RecordKey(name)),
         Symbol::Named(at) if !program.is_std(at.file) => Ok((mention, at)),
@@ -63,7 +63,9 @@ pub(super) fn rename(
     for model in &models {
         require_no_hidden_use(model, &unquote(analysis.text(declared)))?;
         for Mention { at, how, .. } in model.mentions_of(&mention.symbol, &analysis) {
-            let Some(uri) = model.uri(at.file).filter(|_| how != How::Spreads) else { continue };
+            let Some(uri) = model.uri(at.file).filter(|_| how != MentionKind::Spreads) else {
+                continue;
+            };
             let old = || Buffer::new(uri.clone(), model.program().sources[at.file].text.clone());
             let edits = files
                 .entry(model.identity(at.file).into())
@@ -137,7 +139,8 @@ fn side_effect(old: &Analysis, new: &Analysis) -> Option<SideEffect> {
     let place = |model: &Analysis, at| model.program().sources.place(at);
     let (old_places, old_links) = links(old);
     let (new_places, new_links) = links(new);
-    let is_spread = |links: &[Link], at: usize| matches!(links.get(at), Some((How::Spreads, _)));
+    let is_spread =
+        |links: &[Link], at: usize| matches!(links.get(at), Some((MentionKind::Spreads, _)));
     let first_difference = (0..old_links.len().max(new_links.len()))
         .find(|&at| old_links.get(at) != new_links.get(at));
     if let Some(at) = first_difference {
@@ -169,14 +172,14 @@ fn side_effect(old: &Analysis, new: &Analysis) -> Option<SideEffect> {
 }
 
 /// How a name is used, and the position of its declaration among all names.
-type Link = (How, Option<usize>);
+type Link = (MentionKind, Option<usize>);
 
 fn links(model: &Analysis) -> (Vec<Location>, Vec<Link>) {
     let mut mentions: Vec<_> = model.mentions().collect();
     mentions.sort_by_key(|mention| mention.at);
     let declared: Vec<_> = mentions
         .iter()
-        .filter(|mention| mention.how == How::Declares)
+        .filter(|mention| mention.how == MentionKind::Declares)
         .map(|mention| mention.at)
         .collect();
     let link = |mention: &Mention| match mention.symbol {

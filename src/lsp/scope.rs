@@ -3,7 +3,7 @@
 use super::analysis::Analysis;
 use super::cursor::{Cursor, Step};
 use crate::blocks::Registry;
-use crate::model::index::{Kind, Symbol};
+use crate::model::index::{DeclarationKind, Symbol};
 use crate::model::program::{Def, DefKind};
 use crate::source::{FileId, Location, Span};
 use crate::value::{FUNCTIONS, Level, Type};
@@ -29,7 +29,8 @@ impl Analysis {
             })
         };
         let locals = own.last().filter(is_open).into_iter().flat_map(|def| self.declared_in(def));
-        let locals = locals.filter(|(_, kind)| matches!(kind, Kind::Input | Kind::Local));
+        let locals = locals
+            .filter(|(_, kind)| matches!(kind, DeclarationKind::Input | DeclarationKind::Local));
         let mut names: Names =
             locals.map(|(name, ..)| (self.text(name).into(), Symbol::Named(name))).collect();
         names.extend(self.module(FileId::ROOT));
@@ -85,7 +86,7 @@ impl Analysis {
         }
     }
 
-    fn declared_in(&self, def: &Def) -> impl Iterator<Item = (Location, Kind)> {
+    fn declared_in(&self, def: &Def) -> impl Iterator<Item = (Location, DeclarationKind)> {
         let place = |offset| Span { start: offset, end: offset }.at(def.name.file);
         let inside = self
             .program()

@@ -1,7 +1,7 @@
 //! Which symbol a name stands for, from the checker's index.
 
 use super::analysis::Analysis;
-use crate::model::index::{How, Mention, Symbol};
+use crate::model::index::{Mention, MentionKind, Symbol};
 use crate::model::program::DefId;
 use crate::source::{FileId, Location};
 
@@ -11,8 +11,11 @@ impl Analysis {
         let program = self.program();
         let declared =
             program.defs.iter().map(|def| def.name).chain(program.index.declared.keys().copied());
-        let declared =
-            declared.map(|at| Mention { at, symbol: Symbol::Named(at), how: How::Declares });
+        let declared = declared.map(|at| Mention {
+            at,
+            symbol: Symbol::Named(at),
+            how: MentionKind::Declares,
+        });
         declared.chain(program.index.mentions.iter().cloned())
     }
 
@@ -21,7 +24,7 @@ impl Analysis {
         let touches = |at: Location| {
             at.file == FileId::ROOT && (at.span.start..=at.span.end).contains(&offset)
         };
-        self.mentions().find(|mention| mention.how != How::Spreads && touches(mention.at))
+        self.mentions().find(|mention| mention.how != MentionKind::Spreads && touches(mention.at))
     }
 
     /// The top-level definition whose name stands there.

@@ -1,6 +1,6 @@
 //! The `@allow` lines of a model.
 
-use super::program::DefId;
+use super::def_id::DefId;
 use crate::source::{DiagnosticCode, Location, Span};
 
 #[derive(Debug)]

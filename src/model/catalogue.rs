@@ -8,6 +8,7 @@ use crate::syntax::ast::{Ports, Statement, StatementKind};
 use crate::syntax::{Docs, parse};
 use crate::value::{FUNCTIONS, Op, Type};
 
+/// What the manual and an editor say of one block, component, function or value.
 #[derive(Debug)]
 pub(crate) struct Entry {
     /// As a model writes it: `Coverage`, `dram.Sec`.
@@ -25,7 +26,7 @@ pub(crate) struct Entry {
 pub(crate) struct PortEntry {
     pub name: String,
     pub ty: String,
-    /// Of an input that may be left out; empty if it then has no value.
+    /// An input that may be left out has one. It is empty if the input then has no value.
     pub default: Option<String>,
     pub doc: String,
 }

@@ -20,9 +20,10 @@ pub(crate) enum Detail {
     Mentions,
 }
 
+/// What a name in the text stands for.
 #[derive(Clone, Debug)]
 pub(crate) enum Symbol {
-    /// By the place of its declaration.
+    /// The model declares it at this place.
     Named(Location),
     Block(Arc<Definition>),
     Input(Arc<Definition>, usize),
@@ -46,15 +47,16 @@ impl PartialEq for Symbol {
     }
 }
 
+/// A place in the text that refers to a symbol.
 #[derive(Clone, Debug)]
 pub(crate) struct Mention {
     pub at: Location,
     pub symbol: Symbol,
-    pub how: How,
+    pub how: MentionKind,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum How {
+pub(crate) enum MentionKind {
     Declares,
     Names,
     /// `..x` passes or fills it without writing it.
@@ -63,7 +65,7 @@ pub(crate) enum How {
 
 /// What a name below the top level is.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Kind {
+pub(crate) enum DeclarationKind {
     Input,
     Local,
     Output,
@@ -80,12 +82,13 @@ pub(super) enum Origin {
     Block(Arc<Definition>),
 }
 
+/// The declarations and the mentions of all names of a program.
 #[derive(Debug, Default)]
 pub(crate) struct Index {
     pub detail: Detail,
-    /// By the place of the name. Top-level ones are in [`super::Program::defs`].
-    pub declared: BTreeMap<Location, (Kind, Type)>,
-    /// Without declarations.
+    /// These go by the place of the name. Top-level ones are in [`super::Program::defs`].
+    pub declared: BTreeMap<Location, (DeclarationKind, Type)>,
+    /// The declarations are not among these.
     pub mentions: Vec<Mention>,
     /// By the address of the keys, which types pass on. Holding them keeps that address taken.
     origins: FxHashMap<usize, (Keys, Origin)>,

@@ -11,10 +11,11 @@ use crate::source::*;
 use crate::syntax::ast::{Expr, Statement, StatementKind};
 use crate::syntax::{MAX_NESTING, ParseCache, is_name, parse, parse_expression, scan};
 
+/// A model that is read and parsed, and not yet checked.
 pub(super) struct Loaded {
     pub sources: Sources,
     pub modules: Vec<Option<Module>>,
-    /// For each model file.
+    /// The statements of each model file.
     pub trees: Vec<Vec<Statement>>,
     /// By the place of its path: the name that an import binds, and its file if that was found.
     pub imports: FxHashMap<Location, (Span, Option<FileId>)>,
@@ -39,7 +40,8 @@ enum Identity {
 struct Importer<'a> {
     files: &'a dyn Loader,
     parse_cache: Option<&'a ParseCache>,
-    known: FxHashMap<Identity, FileId>,
+    /// Each file exists once, however often it is imported.
+    files_by_identity: FxHashMap<Identity, FileId>,
     /// The imports that are being followed, outermost first.
     trail: Vec<Location>,
     /// For each file, its imports with their names.
@@ -61,7 +63,7 @@ pub(super) fn load(root: SourceFile, request: &Request, files: &dyn Loader) -> L
     let mut importer = Importer {
         files,
         parse_cache: request.parse_cache.as_deref(),
-        known: FxHashMap::default(),
+        files_by_identity: FxHashMap::default(),
         trail: Vec::new(),
         links: Vec::new(),
         loaded,
@@ -115,7 +117,7 @@ impl Importer<'_> {
         let file = self.loaded.sources.add(source);
         let std_name =
             if let Some(Identity::Std(name)) = &identity { Some(name.clone()) } else { None };
-        self.known.extend(identity.map(|identity| (identity, file)));
+        self.files_by_identity.extend(identity.map(|identity| (identity, file)));
         self.loaded.trees.push(Vec::new());
         self.links.push(Vec::new());
 
@@ -145,7 +147,13 @@ impl Importer<'_> {
             return self.loaded.diagnostics.push(error.help("add `as name`"));
         };
         self.trail.push(at);
-        let target = self.follow(at).map_err(|error| self.loaded.diagnostics.push(*error)).ok();
+        let target = match self.follow(at) {
+            Ok(file) => Some(file),
+            Err(error) => {
+                self.loaded.diagnostics.push(*error);
+                None
+            }
+        };
         self.trail.pop();
         self.links[at.file.0 as usize].extend(target.map(|target| (name, target)));
         self.loaded.imports.insert(at, (name, target));
@@ -154,11 +162,12 @@ impl Importer<'_> {
     fn follow(&mut self, at: Location) -> Result<FileId, Box<Diagnostic>> {
         let sources = &self.loaded.sources;
         let written = sources.text(at);
-        let identity = match written.starts_with('"') {
-            true => Identity::File(self.files.identity(&self.path(at))),
-            false => Identity::Std(written.strip_prefix("std.").unwrap_or("").into()),
+        let identity = if written.starts_with('"') {
+            Identity::File(self.files.identity(&self.path(at)))
+        } else {
+            Identity::Std(written.strip_prefix("std.").unwrap_or("").into())
         };
-        if let Some(&file) = self.known.get(&identity) {
+        if let Some(&file) = self.files_by_identity.get(&identity) {
             let Some(start) = self.trail.iter().position(|import| import.file == file) else {
                 return Ok(file);
             };

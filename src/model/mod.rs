@@ -4,6 +4,7 @@
 mod allow;
 pub(crate) mod catalogue;
 mod check;
+mod def_id;
 mod expand;
 mod findings;
 mod graph;

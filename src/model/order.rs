@@ -5,7 +5,9 @@ use crate::source::{Diagnostic, DiagnosticCode, Location};
 /// For each statement, the statements that it mentions and where.
 #[derive(Default)]
 pub(super) struct Mentions {
+    /// The mentions of all statements, one statement after the other.
     all: Vec<(u32, Location)>,
+    /// For each statement, where its mentions end in `all`.
     ends: Vec<u32>,
 }
 
@@ -22,16 +24,20 @@ impl Mentions {
         self.ends.push(self.all.len() as u32);
     }
 
-    /// Keeps the written order where it can. A mention that closes a loop is reported and ignored.
+    /// A topological order, by a depth-first search with a stack of its own.
+    /// It keeps the written order where it can. A mention that closes a loop is only reported.
     pub fn order(&self, name: impl Fn(u32) -> String, report: &mut Vec<Diagnostic>) -> Vec<u32> {
         const NEW: u32 = u32::MAX;
         const DONE: u32 = u32::MAX - 1;
         let start = |statement: u32| {
             statement.checked_sub(1).map_or(0, |before| self.ends[before as usize])
         };
-        // Otherwise the statement's depth on the stack.
+        // A statement that is neither new nor done has its depth on the stack here.
         let mut state = vec![NEW; self.ends.len()];
-        let (mut order, mut stack, mut cycles) = (Vec::with_capacity(state.len()), Vec::new(), 0);
+        let mut order = Vec::with_capacity(state.len());
+        // Each open statement, with the position of its next mention.
+        let mut stack = Vec::new();
+        let mut cycles = 0;
         for root in 0..state.len() as u32 {
             if state[root as usize] == NEW {
                 state[root as usize] = 0;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::allow::Allows;
+pub(crate) use super::def_id::DefId;
 use super::index::Index;
 use crate::blocks::{Definition, Signature};
 use crate::source::{Diagnostic, FileId, Location, Sources, Span};
@@ -37,9 +38,6 @@ pub(crate) struct Module {
     pub std_name: Option<String>,
     pub docs: crate::syntax::Docs,
 }
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct DefId(pub u32);
 
 #[derive(Debug)]
 pub(crate) struct Def {

@@ -20,7 +20,7 @@ pub(crate) struct Docs {
 }
 
 impl Docs {
-    /// The documentation of the node that starts at `start` in `text`. It is empty if there is none.
+    /// The documentation of the node that starts at `start` in `text`, or the empty string.
     pub fn of(&self, text: &str, start: u32) -> String {
         let before = self.comments[..self.count_before(start)].iter().rev();
         let is_own = |comment: &&DocComment| comment.subject.is_some_and(|it| it.start == start);

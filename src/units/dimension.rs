@@ -11,6 +11,9 @@ const SYMBOLS: [&str; 6] = ["s", "m", "bit", "C", "V", "K"];
 /// One per second in FIT: 3600 s/h times 10⁹ h.
 const FIT_PER_HERTZ: f64 = 3.6e12;
 
+/// How far a raised exponent may miss a whole number, as that of `(1 m^3)^(1 / 3)` may.
+const EXPONENT_TOLERANCE: f64 = 1e-12;
+
 impl Dimension {
     pub const NONE: Self = Self([0; 6]);
     pub const TIME: Self = Self([1, 0, 0, 0, 0, 0]);
@@ -79,7 +82,8 @@ impl Dimension {
     pub fn power(mut self, power: f64) -> Option<Self> {
         for exponent in self.0.iter_mut().filter(|exponent| **exponent != 0) {
             let raised = f64::from(*exponent) * power;
-            if !((raised - raised.round()).abs() < 1e-12 && raised.abs() <= 127.0) {
+            let is_whole = (raised - raised.round()).abs() < EXPONENT_TOLERANCE;
+            if !is_whole || raised.abs() > f64::from(i8::MAX) {
                 return None;
             }
             *exponent = raised.round() as i8;

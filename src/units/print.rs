@@ -2,6 +2,14 @@
 
 use super::{Dimension, Quantity, Unit};
 
+/// The significant digits that people see.
+pub(crate) const DIGITS: usize = 5;
+
+/// With this many significant digits, every number reads back exactly.
+const EXACT_DIGITS: usize = 17;
+
+const BITS_PER_KIB: f64 = 8192.0;
+
 /// The shortest decimal that reads back exactly.
 pub(crate) fn exact(number: f64) -> String {
     match number.abs() {
@@ -28,15 +36,15 @@ pub(crate) fn with_unit(numeral: &str, unit: &str) -> String {
 }
 
 pub(crate) fn in_unit(value: f64, unit: &Unit) -> String {
-    with_unit(&rounded(unit.number(value), 5), unit.text())
+    with_unit(&rounded(unit.number(value), DIGITS), unit.text())
 }
 
 pub(crate) fn fit(rate: f64) -> String {
-    format!("{} FIT", rounded(rate, 5))
+    format!("{} FIT", rounded(rate, DIGITS))
 }
 
 pub(crate) fn percent(ratio: f64) -> String {
-    format!("{}%", rounded_clear_of(ratio * 100.0, 5, &[100.0], |a, b| a.total_cmp(&b)))
+    format!("{}%", rounded_clear_of(ratio * 100.0, DIGITS, &[100.0], |a, b| a.total_cmp(&b)))
 }
 
 /// Rounded to five digits, in the unit that a person would pick.
@@ -44,7 +52,8 @@ pub(crate) fn for_people(quantity: Quantity) -> String {
     in_unit(quantity.value, &fitting_unit(quantity, false))
 }
 
-/// As [`rounded`], with as many more digits as it takes to compare with each threshold as `number` does.
+/// As [`rounded`], with as many more digits as it takes to compare with each threshold as
+/// `number` does.
 pub(crate) fn rounded_clear_of(
     number: f64,
     digits: usize,
@@ -55,7 +64,10 @@ pub(crate) fn rounded_clear_of(
         let shown = text.parse().unwrap_or(number);
         thresholds.iter().all(|&threshold| compare(shown, threshold) == compare(number, threshold))
     };
-    (digits..17).map(|d| rounded(number, d)).find(keeps_sides).unwrap_or_else(|| exact(number))
+    (digits..EXACT_DIGITS)
+        .map(|d| rounded(number, d))
+        .find(keeps_sides)
+        .unwrap_or_else(|| exact(number))
 }
 
 /// The largest usual unit in which the quantity is at least 1.
@@ -65,7 +77,7 @@ pub(crate) fn fitting_unit(quantity: Quantity, frequency: bool) -> Unit {
         Dimension::TIME => "ps ns us ms s h",
         Dimension::LENGTH => "nm um mm m",
         Dimension::AREA => "um^2 mm^2 m^2",
-        Dimension::SIZE if quantity.value % 8192.0 == 0.0 => "KiB MiB GiB",
+        Dimension::SIZE if quantity.value % BITS_PER_KIB == 0.0 => "KiB MiB GiB",
         Dimension::BANDWIDTH => "bit/s kbit/s Mbit/s Gbit/s",
         Dimension::CHARGE => "fC pC nC uC mC C",
         Dimension::VOLTAGE => "mV V",

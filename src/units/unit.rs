@@ -9,6 +9,9 @@ pub(crate) const CELSIUS_SYMBOLS: [&str; 2] = ["degC", "°C"];
 /// The micro sign and the Greek letter, which both stand for the prefix `u`.
 const MICRO_SIGNS: [&str; 2] = ["µ", "μ"];
 
+/// No number survives a unit with a larger power of ten.
+const MAX_DECADE: i32 = 1000;
+
 /// The spellings that messages suggest and editors offer.
 pub(crate) const COMMON_UNITS: &[&str] = &[
     "FIT", "%", "s", "ms", "us", "ns", "ps", "min", "h", "days", "years", "Hz", "kHz", "MHz",
@@ -45,6 +48,7 @@ const BASES: &[(&str, Dimension, f64, i32, &str)] = &[
 pub(crate) struct Unit {
     text: String,
     dimension: Dimension,
+    /// One of this unit is held as `times` / `over` · 10^`decade`.
     times: f64,
     over: f64,
     decade: i32,
@@ -84,19 +88,21 @@ impl Unit {
             let raised = factor.dimension.power(exponent.into());
             unit.dimension =
                 raised.and_then(|d| unit.dimension.times(d)).ok_or(UnitError::Exponent)?;
-            let (times, over) = match exponent > 0 {
-                true => (factor.times, factor.over),
-                false => (factor.over, factor.times),
+            let (times, over) = if exponent > 0 {
+                (factor.times, factor.over)
+            } else {
+                (factor.over, factor.times)
             };
             unit.times *= times.powi(exponent.abs());
             unit.over *= over.powi(exponent.abs());
             unit.decade = unit.decade.saturating_add(factor.decade * exponent);
         }
+        // A rate is held in FIT, and 1/s is 3600 · 10⁹ FIT.
         if unit.dimension == Dimension::RATE {
             unit.times *= 3600.0;
             unit.decade = unit.decade.saturating_add(9);
         }
-        if !(unit.times.is_finite() && unit.over.is_finite() && unit.decade.abs() < 1000) {
+        if !(unit.times.is_finite() && unit.over.is_finite() && unit.decade.abs() < MAX_DECADE) {
             return Err(UnitError::Exponent);
         }
         if unit.times % unit.over == 0.0 {
@@ -167,9 +173,10 @@ impl Unit {
 
     /// `number` of this unit, the same as if its digits stood in a model.
     pub fn quantity(&self, number: f64) -> Quantity {
-        match self.is_held() {
-            true => Quantity { value: number, dimension: self.dimension },
-            false => self.read(&format!("{number:e}")),
+        if self.is_held() {
+            Quantity { value: number, dimension: self.dimension }
+        } else {
+            self.read(&format!("{number:e}"))
         }
     }
 
@@ -230,9 +237,21 @@ fn prefix_size(prefix: &str) -> (f64, i32) {
     if let Some(power) = ["Ki", "Mi", "Gi", "Ti"].iter().position(|known| *known == prefix) {
         return (1024f64.powi(power as i32 + 1), 0);
     }
-    let steps = ["a", "f", "p", "n", "u", "m", "", "k", "M", "G", "T"];
-    let step = steps.iter().position(|known| *known == prefix);
-    (1.0, step.map_or(-2, |step| 3 * step as i32 - 18))
+    let decade = match prefix {
+        "a" => -18,
+        "f" => -15,
+        "p" => -12,
+        "n" => -9,
+        "u" => -6,
+        "m" => -3,
+        "c" => -2,
+        "k" => 3,
+        "M" => 6,
+        "G" => 9,
+        "T" => 12,
+        _ => 0,
+    };
+    (1.0, decade)
 }
 
 #[cfg(test)]

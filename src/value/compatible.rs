@@ -22,7 +22,8 @@ impl Type {
                             self.phrase()
                         );
                         Err(ValueError::new(DiagnosticCode::LayerMismatch, message).help(format!(
-                            "bring it to the {} layer first, with the block of `std.rap` for that step",
+                            "bring it to the {} layer first, \
+                             with the block of `std.rap` for that step",
                             to.name()
                         )))
                     }

@@ -2,6 +2,7 @@
 
 use super::{Op, ValueError};
 
+/// A built-in function or distribution, as a model calls it.
 #[derive(Debug)]
 pub(crate) struct Function {
     pub name: &'static str,
@@ -19,7 +20,6 @@ const fn function(
     Function { name, op, inputs, doc }
 }
 
-#[rustfmt::skip]
 pub(crate) const FUNCTIONS: &[Function] = &[
     function("exp", Op::Exp, &["x"], "e to the power of `x`."),
     function("ln", Op::Ln, &["x"], "The natural logarithm."),
@@ -32,21 +32,86 @@ pub(crate) const FUNCTIONS: &[Function] = &[
     function("ln1p", Op::Ln1p, &["x"], "ln(1 + x), with all its digits for a tiny `x`."),
     function("min", Op::Min, &["items"], "The least of a list, or of several arguments."),
     function("max", Op::Max, &["items"], "The greatest of a list, or of several arguments."),
-    function("sum", Op::Sum, &["items"], "The sum of a list, or of several arguments. Flows give a rate."),
+    function(
+        "sum",
+        Op::Sum,
+        &["items"],
+        "The sum of a list, or of several arguments. Flows give a rate.",
+    ),
     function("product", Op::Product, &["items"], "The product of a list, or of several arguments."),
-    function("len", Op::Len, &["items"], "The number of items in a list, or of entries in a record."),
+    function(
+        "len",
+        Op::Len,
+        &["items"],
+        "The number of items in a list, or of entries in a record.",
+    ),
     function("choose", Op::Choose, &["n", "k"], "The number of ways to pick `k` of `n`."),
-    function("binomial", Op::Binomial, &["k", "n", "p"], "The chance of exactly `k` hits in `n` trials."),
-    function("binomial_above", Op::BinomialAbove, &["k", "n", "p"], "The chance of more than `k` hits in `n` trials."),
-    function("poisson", Op::Poisson, &["k", "mean"], "The chance of exactly `k` events where `mean` are expected."),
-    function("interpolate", Op::Interpolate, &["x", "xs", "ys"], "Linear in a table. Outside the table is an error."),
-    function("close", Op::Close, &["a", "b", "relative_tolerance"], "Whether `a` and `b` differ by at most that share of the larger."),
-    function("_require", Op::Require, &["condition", "message", "x"], "`x` if the condition holds, else `out_of_range`. With it `std` refuses an input."),
-    function("normal", Op::Distribution(Distribution::Normal), &["mean", "sd"], "The normal distribution."),
-    function("lognormal", Op::Distribution(Distribution::Lognormal), &["median", "error_factor"], "The error factor is the 95th percentile over the median."),
-    function("uniform", Op::Distribution(Distribution::Uniform), &["low", "high"], "Every value between the two is as likely."),
-    function("triangular", Op::Distribution(Distribution::Triangular), &["low", "mode", "high"], "Most likely at `mode`, falling to nothing at both ends."),
-    function("beta", Op::Distribution(Distribution::Beta), &["alpha", "beta"], "For a ratio, with the mean alpha/(alpha + beta)."),
+    function(
+        "binomial",
+        Op::Binomial,
+        &["k", "n", "p"],
+        "The chance of exactly `k` hits in `n` trials.",
+    ),
+    function(
+        "binomial_above",
+        Op::BinomialAbove,
+        &["k", "n", "p"],
+        "The chance of more than `k` hits in `n` trials.",
+    ),
+    function(
+        "poisson",
+        Op::Poisson,
+        &["k", "mean"],
+        "The chance of exactly `k` events where `mean` are expected.",
+    ),
+    function(
+        "interpolate",
+        Op::Interpolate,
+        &["x", "xs", "ys"],
+        "Linear in a table. Outside the table is an error.",
+    ),
+    function(
+        "close",
+        Op::Close,
+        &["a", "b", "relative_tolerance"],
+        "Whether `a` and `b` differ by at most that share of the larger.",
+    ),
+    function(
+        "_require",
+        Op::Require,
+        &["condition", "message", "x"],
+        "`x` if the condition holds, else `out_of_range`. With it `std` refuses an input.",
+    ),
+    function(
+        "normal",
+        Op::Distribution(Distribution::Normal),
+        &["mean", "sd"],
+        "The normal distribution.",
+    ),
+    function(
+        "lognormal",
+        Op::Distribution(Distribution::Lognormal),
+        &["median", "error_factor"],
+        "The error factor is the 95th percentile over the median.",
+    ),
+    function(
+        "uniform",
+        Op::Distribution(Distribution::Uniform),
+        &["low", "high"],
+        "Every value between the two is as likely.",
+    ),
+    function(
+        "triangular",
+        Op::Distribution(Distribution::Triangular),
+        &["low", "mode", "high"],
+        "Most likely at `mode`, falling to nothing at both ends.",
+    ),
+    function(
+        "beta",
+        Op::Distribution(Distribution::Beta),
+        &["alpha", "beta"],
+        "For a ratio, with the mean alpha/(alpha + beta).",
+    ),
 ];
 
 /// The distribution of an uncertain parameter.
@@ -62,7 +127,7 @@ pub(crate) enum Distribution {
 impl Distribution {
     /// Takes the arguments in order; only `Triangular` has a third.
     pub fn check(self, a: f64, b: f64, c: f64) -> Result<(), ValueError> {
-        let (sound, demand) = match self {
+        let (sound, requirement) = match self {
             Self::Normal => (b >= 0.0, "`sd` must be 0 or more"),
             Self::Lognormal => {
                 (a > 0.0 && b >= 1.0, "`median` must be above 0, and `error_factor` at least 1")
@@ -76,7 +141,7 @@ impl Distribution {
         if sound {
             Ok(())
         } else {
-            Err(ValueError::out_of_range(demand).help("fix the distribution's arguments"))
+            Err(ValueError::out_of_range(requirement).help("fix the distribution's arguments"))
         }
     }
 }

@@ -29,12 +29,20 @@ pub(crate) fn keys(names: impl IntoIterator<Item = impl Into<Box<str>>>) -> Keys
     Arc::new(names.into_iter().map(Into::into).collect())
 }
 
+/// The key that `wrong` is most likely a misspelling of.
+pub(crate) fn closest_key<'k>(wrong: &str, keys: &'k Keys) -> Option<&'k str> {
+    /// A record may be huge, and comparing words is slow.
+    const MAX_COMPARED: usize = 10_000;
+    closest(wrong, keys.iter().take(MAX_COMPARED).map(|key| &**key))
+}
+
+/// What an expression or a block's output evaluates to.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) enum Value {
     /// An optional input that was not given.
     #[default]
     Absent,
-    /// Held as [`Quantity`] describes. A flow is its rate.
+    /// It is held as [`Quantity`] describes. A flow is its rate.
     Number(f64, Dimension),
     Bool(bool),
     Level(Level),
@@ -46,6 +54,7 @@ pub(crate) enum Value {
     Gap(Gap),
 }
 
+/// Why a value could not be had.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Gap {
     /// It waits for a simulation that was not run.
@@ -59,7 +68,7 @@ pub(crate) enum Gap {
 #[derive(Debug)]
 pub(crate) struct Text {
     pub text: Box<str>,
-    /// Of the file that spells it out, which is where it starts from as a path.
+    /// The folder of the file that holds the string. As a path, it starts from there.
     pub folder: Arc<Path>,
 }
 
@@ -180,7 +189,7 @@ impl ValueError {
     /// `owner` is the block whose outputs the keys are, if any.
     pub fn no_such_key(key: &str, keys: &Keys, owner: Option<&str>) -> Self {
         let names = || keys.iter().map(|key| &**key);
-        let fault = match owner {
+        let error = match owner {
             Some(block) => {
                 Self::new(DiagnosticCode::UnknownPort, format!("`{block}` has no output `{key}`"))
             }
@@ -188,7 +197,7 @@ impl ValueError {
                 Self::new(DiagnosticCode::UnknownName, format!("this record has no entry `{key}`"))
             }
         };
-        fault.help(match closest(key, names().take(10_000)) {
+        error.help(match closest_key(key, keys) {
             Some(name) => format!("did you mean `{name}`?"),
             None => format!("it has {}", quoted_list(names())),
         })

@@ -7,6 +7,7 @@ use crate::math::probability;
 use crate::source::DiagnosticCode;
 use crate::units::{Dimension, print};
 
+/// An operator or a built-in function.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Op {
     Add,
@@ -53,11 +54,17 @@ pub(crate) enum Op {
     Distribution(Distribution),
 }
 
+/// Two rates are equal within this relative distance. It is wide, as `1 - dc` cancels digits.
+const RATE_TOLERANCE: f64 = 1e-12;
+
+/// Other numbers get only their last bits, as a reliability of 1 − 1e-13 is not 1.
+const ROUNDING_TOLERANCE: f64 = 2.0 * f64::EPSILON;
+
 /// Numbers that differ only by rounding are equal, so that 100 FIT at `dc: 90%` is not below
-/// 10 FIT. Rates get more room, as `1 - dc` cancels digits; a reliability of 1 − 1e-13 is not 1.
+/// 10 FIT.
 #[inline]
 pub(crate) fn compare(a: f64, b: f64, dimension: Dimension) -> Ordering {
-    let tolerance = if dimension == Dimension::RATE { 1e-12 } else { 2.0 * f64::EPSILON };
+    let tolerance = if dimension == Dimension::RATE { RATE_TOLERANCE } else { ROUNDING_TOLERANCE };
     if (a - b).abs() <= tolerance * a.abs().max(b.abs()) {
         Ordering::Equal
     } else {
@@ -67,7 +74,8 @@ pub(crate) fn compare(a: f64, b: f64, dimension: Dimension) -> Ordering {
 
 /// Neumaier's compensated sum: its error does not grow with the number of terms.
 pub(crate) fn sum(terms: impl IntoIterator<Item = f64>) -> f64 {
-    let (mut total, mut lost) = (0.0_f64, 0.0);
+    let mut total = 0.0_f64;
+    let mut lost = 0.0;
     for term in terms {
         let next = total + term;
         lost +=

@@ -6,6 +6,7 @@ use super::{Keys, Record, RecordType, Type, Value, ValueError};
 use crate::source::DiagnosticCode;
 use crate::units::{Dimension, Unit, print};
 
+/// The numbers that a type allows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) enum Range {
     #[default]
@@ -17,7 +18,10 @@ pub(crate) enum Range {
 }
 
 /// How far `1 - 70% - 20% - 10%` may miss zero.
-const ROUNDING: f64 = 1e-15;
+const RANGE_TOLERANCE: f64 = 1e-15;
+
+/// A ratio in this range was probably meant as a percentage.
+const LIKELY_PERCENTAGES: std::ops::RangeInclusive<f64> = 1.5..=100.0;
 
 impl Range {
     /// The number if it lies in the range, moved onto it if it misses only by rounding.
@@ -26,12 +30,12 @@ impl Range {
         match self {
             Self::Any => number.is_finite().then_some(number),
             Self::NotNegative => (0.0..f64::INFINITY).contains(&number).then_some(number),
-            Self::Ratio | Self::Probability => {
-                (-ROUNDING..=1.0 + ROUNDING).contains(&number).then(|| number.clamp(0.0, 1.0))
-            }
+            Self::Ratio | Self::Probability => (-RANGE_TOLERANCE..=1.0 + RANGE_TOLERANCE)
+                .contains(&number)
+                .then(|| number.clamp(0.0, 1.0)),
             Self::Count => {
                 let whole = number.round();
-                (whole >= 0.0 && (number - whole).abs() <= whole * ROUNDING).then_some(whole)
+                (whole >= 0.0 && (number - whole).abs() <= whole * RANGE_TOLERANCE).then_some(whole)
             }
         }
     }
@@ -52,20 +56,20 @@ impl Range {
         self.admit(number).ok_or_else(|| {
             let numeral =
                 print::rounded_clear_of(number, 6, &[number.round()], |a, b| a.total_cmp(&b));
-            let (shown, demand) = match self {
+            let (shown, allowed) = match self {
                 _ if !number.is_finite() => (number.to_string(), "a finite number"),
                 Self::Count => (numeral, "a whole number, 0 or more"),
                 Self::Probability => (numeral, "from 0 to 1"),
                 Self::Ratio => (print::percent(number), "from 0% to 100%"),
                 _ => (print::in_unit(number, &Unit::default_for(dimension)), "0 or more"),
             };
-            let fault =
-                ValueError::out_of_range(format!("{what} must be {demand}, but is {shown}"));
+            let error =
+                ValueError::out_of_range(format!("{what} must be {allowed}, but is {shown}"));
             match self {
-                Self::Ratio | Self::Probability if (1.5..=100.0).contains(&number) => {
-                    fault.help(format!("for a percentage, write `{}%`", print::rounded(number, 6)))
+                Self::Ratio | Self::Probability if LIKELY_PERCENTAGES.contains(&number) => {
+                    error.help(format!("for a percentage, write `{}%`", print::rounded(number, 6)))
                 }
-                _ => fault.help("fix this value, or those that it is computed from"),
+                _ => error.help("fix this value, or those that it is computed from"),
             }
         })
     }

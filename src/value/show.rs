@@ -4,6 +4,9 @@ use super::{Range, Scalar, Type, Value};
 use crate::syntax::is_name;
 use crate::units::{Dimension, Quantity, Unit, print};
 
+/// People see all digits of a whole number below this.
+const MAX_EXACT_COUNT: f64 = 1e12;
+
 /// The unit that scripts get: the one that `as` picked, else the dimension's own.
 pub(crate) fn script_unit(ty: &Type, dimension: Dimension) -> Unit {
     match ty.scalar() {
@@ -39,13 +42,13 @@ pub(crate) fn for_people(value: &Value, ty: &Type) -> String {
         unit if unit.text() == "%" => print::percent(quantity.value),
         unit if unit.text().is_empty()
             && quantity.value.fract() == 0.0
-            && quantity.value.abs() < 1e12 =>
+            && quantity.value.abs() < MAX_EXACT_COUNT =>
         {
             print::exact(quantity.value)
         }
         // A reliability of 0.9999999 must not print as 1.
         unit if unit.text().is_empty() => {
-            print::rounded_clear_of(quantity.value, 5, &[1.0], |a, b| a.total_cmp(&b))
+            print::rounded_clear_of(quantity.value, print::DIGITS, &[1.0], |a, b| a.total_cmp(&b))
         }
         unit => print::in_unit(quantity.value, &unit),
     })

@@ -4,12 +4,14 @@ use std::sync::Arc;
 use super::{Keys, Range};
 use crate::units::{Dimension, Unit};
 
+/// The type of a port or of an expression.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) enum Type {
-    /// Of something that has had its message. Fits everywhere, so that it causes no second one.
+    /// An expression with a reported error has this type. It fits every other type, so that one
+    /// mistake gives only one message.
     #[default]
     Error,
-    /// Of the items of `[]`.
+    /// The items of `[]` have this type.
     Nothing,
     /// Any data. Only a native block's port can have it.
     Any,
@@ -23,13 +25,14 @@ pub(crate) enum Type {
     Record(Arc<RecordType>),
 }
 
+/// The type of one number: its dimension, the values that it may have, and how it prints.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Scalar {
     pub dimension: Dimension,
-    /// Of a port, what it demands; of an expression, what has been checked.
+    /// A port demands this range, and an expression is known to lie in it.
     pub range: Range,
     pub layer: Option<Layer>,
-    /// Counts cycles rather than failures, so it does not print in FIT.
+    /// It counts cycles rather than failures, so it does not print in FIT.
     pub frequency: bool,
     /// It is known to be a difference of temperatures, which has no value in `degC`.
     pub is_difference: bool,
@@ -53,7 +56,7 @@ pub(crate) enum Layer {
     Interface,
     Task,
     System,
-    /// Of a list whose items have different layers.
+    /// The items of a list have different layers.
     Mixed,
 }
 
@@ -62,13 +65,22 @@ impl Layer {
         [Self::Bit, Self::Word, Self::Interface, Self::Task, Self::System];
 
     pub fn name(self) -> &'static str {
-        ["bit", "word", "interface", "task", "system", "several layers"][self as usize]
+        match self {
+            Self::Bit => "bit",
+            Self::Word => "word",
+            Self::Interface => "interface",
+            Self::Task => "task",
+            Self::System => "system",
+            Self::Mixed => "several layers",
+        }
     }
 }
 
+/// The type of a record, or of the outputs of a block or a component.
 #[derive(Debug, PartialEq)]
 pub(crate) struct RecordType {
     pub keys: Keys,
+    /// There is one for each key, in the same order.
     pub fields: Vec<Field>,
     /// The type of entries under any other key, if there may be such.
     pub rest: Option<Type>,
@@ -122,14 +134,13 @@ impl Type {
     }
 
     pub const fn ranged(dimension: Dimension, range: Range) -> Self {
-        let (layer, unit) = (None, None);
         Self::Scalar(Scalar {
             dimension,
             range,
-            layer,
+            layer: None,
             frequency: false,
             is_difference: false,
-            unit,
+            unit: None,
             chosen: false,
         })
     }
@@ -157,7 +168,8 @@ impl Type {
         let parts = || fields.iter().map(|field| &field.ty).chain(&rest);
         let size = parts().map(Self::size).fold(1, u64::saturating_add);
         let depth = 1 + parts().map(Self::depth).max().unwrap_or(0);
-        let (has_flow, has_event) = (parts().any(Self::has_flow), parts().any(Self::has_event));
+        let has_flow = parts().any(Self::has_flow);
+        let has_event = parts().any(Self::has_event);
         Self::Record(Arc::new(RecordType {
             keys,
             fields,
@@ -254,6 +266,9 @@ impl Type {
     }
 }
 
+/// A record type with more parts than this is no help in a message.
+const MAX_PRINTED_SIZE: u64 = 60;
+
 /// As a model writes it.
 impl fmt::Display for Type {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
@@ -276,7 +291,7 @@ impl fmt::Display for Type {
                 (.., Some(name)) => f.write_str(name),
                 (.., None) => write!(f, "{}", scalar.dimension),
             },
-            Self::Record(record) if record.size > 60 => f.write_str("{…}"),
+            Self::Record(record) if record.size > MAX_PRINTED_SIZE => f.write_str("{…}"),
             Self::Record(record) => {
                 let entry = |(key, field): (&str, &Field)| {
                     format!("{key}{}: {}", if field.optional { "?" } else { "" }, field.ty)

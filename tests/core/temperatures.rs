@@ -196,7 +196,8 @@ fn what_no_model_can_mean_is_an_error() {
         "x = Part(..{ambient: hot, rise: 15 degC})",
         "x = hot + Part(small, 15 degC).heating",
         "fn f(t: temperature, rise: temperature = 5 degC) = t + rise\nx = f(hot)",
-        "fn f(p: {t: temperature, rise: temperature}) = p.t + p.rise\nx = f({t: hot, rise: 5 degC})",
+        "fn f(p: {t: temperature, rise: temperature}) = p.t + p.rise\n\
+         x = f({t: hot, rise: 5 degC})",
         "fn f(rises: [temperature]) = [hot + rise for rise in rises]\nx = f([5 K, 5 degC])",
         "fn f(rises: [temperature]) = hot + sum(rises)\nx = f([5 degC for i in 0..3])",
         "fn f(rise: temperature) = hot + 2 * rise\nx = f(5 degC)",
@@ -264,8 +265,8 @@ fn an_error_in_an_import_shows_the_call_and_the_argument() {
 
 #[test]
 fn a_parameter_keeps_its_kind_however_it_is_replaced() {
-    let text = "param t = 85 degC\nparam rise = 100 K\nparam step = 100 K\nparam gap = t - 25 degC\n\
-        x = 2^((t + rise - 55 degC - gap) / step)\ny = t + rise\n";
+    let text = "param t = 85 degC\nparam rise = 100 K\nparam step = 100 K\n\
+        param gap = t - 25 degC\nx = 2^((t + rise - 55 degC - gap) / step)\ny = t + rise\n";
     let folder = Folder::with_model(text);
     folder.write("wrong.ron", r#"{"rise": "20 degC"}"#);
     let run =

@@ -10,6 +10,22 @@ pub(crate) const DEFAULT_POINTS: u64 = 101;
 /// Longer ranges are worked out as they are needed.
 const MAX_LISTED: u64 = 20_000;
 
+/// A range of whole numbers takes each of them, unless it has more than this.
+const MAX_WHOLE_POINTS: u64 = 10 * DEFAULT_POINTS;
+
+/// A value is moved to a rounder one if that is within this share of the step.
+const TIDY_TOLERANCE: f64 = 1e-9;
+
+/// Why the values that are asked for make no grid.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum GridError {
+    #[error("`--log` needs both ends of `{0}` above zero")]
+    LogOfNonPositive(String),
+    #[error("the grid has more than 2^53 points")]
+    TooManyPoints,
+}
+
+/// The values of one parameter, in the order in which a sweep takes them.
 #[derive(Debug)]
 pub(crate) struct Axis {
     pub len: u64,
@@ -27,19 +43,18 @@ enum Spacing {
 
 impl Axis {
     /// `points` and `is_log` apply to a range.
-    pub fn new(vary: &Vary, points: Option<u64>, is_log: bool) -> Result<Self, String> {
+    pub fn new(vary: &Vary, points: Option<u64>, is_log: bool) -> Result<Self, GridError> {
         let (from, to, whole) = match &vary.values {
             Values::List(values) => return Ok(Self::listed(values.clone(), false, false)),
             &Values::Range { from, to, whole } => (from, to, whole),
         };
         if is_log && from.min(to) <= 0.0 {
-            let name = &vary.input.name;
-            return Err(format!("`--log` needs both ends of `{name}` above zero"));
+            return Err(GridError::LogOfNonPositive(vary.input.name.clone()));
         }
         let wholes = ((to - from).abs() as u64).saturating_add(1);
         let len = match points {
             _ if from == to => return Ok(Self::listed(vec![from], true, is_log)),
-            None if whole && !is_log && wholes <= 10 * DEFAULT_POINTS => wholes,
+            None if whole && !is_log && wholes <= MAX_WHOLE_POINTS => wholes,
             Some(points) if whole && !is_log => points.min(wholes),
             _ => points.unwrap_or(DEFAULT_POINTS),
         };
@@ -68,7 +83,7 @@ impl Axis {
         value[0]
     }
 
-    /// With the values from `start` on.
+    /// Fills `out` with the values from position `start` on.
     pub fn fill(&self, start: u64, out: &mut [f64]) {
         let (from, to, whole) = match &self.spacing {
             Spacing::Listed(values) => {
@@ -77,18 +92,24 @@ impl Axis {
             &Spacing::Between { from, to, whole } => (from, to, whole),
         };
         let (origin, end) = if self.is_log { (from.log10(), to.log10()) } else { (from, to) };
-        let (step, first) = ((end - origin) / (self.len - 1) as f64, start as f64);
+        let step = (end - origin) / (self.len - 1) as f64;
+        let first = start as f64;
         for (index, value) in out.iter_mut().enumerate() {
             *value = origin + (first + f64::from(index as i32)) * step;
         }
         if self.is_log {
-            out.iter_mut()
-                .for_each(|value| *value = 10f64.powf(*value).clamp(from.min(to), from.max(to)));
+            for value in out.iter_mut() {
+                *value = 10f64.powf(*value).clamp(from.min(to), from.max(to));
+            }
         }
         if whole {
-            out.iter_mut().for_each(|value| *value = value.round());
+            for value in out.iter_mut() {
+                *value = value.round();
+            }
         }
-        if let Some(value) = out.first_mut().filter(|_| start == 0) {
+        if start == 0
+            && let Some(value) = out.first_mut()
+        {
             *value = from;
         }
         if start + out.len() as u64 == self.len
@@ -105,10 +126,12 @@ fn tidy(values: &mut [f64], input: &Input) {
     let unit = input.ty.scalar().and_then(|scalar| scalar.unit.as_deref().cloned());
     let unit: Unit = unit.unwrap_or_else(|| show::script_unit(&input.ty, dimension));
     for index in 1..values.len() - 1 {
-        let (value, step) = (values[index], (values[index + 1] - values[index]).abs());
+        let value = values[index];
+        let step = (values[index + 1] - value).abs();
         let candidates = [unit.read("0"), unit.read(&format!("{:.12e}", unit.number(value)))];
         let near = |&tidied: &f64| {
-            (tidied - value).abs() <= 1e-9 * step.min(value.abs().max(values[index - 1].abs()))
+            (tidied - value).abs()
+                <= TIDY_TOLERANCE * step.min(value.abs().max(values[index - 1].abs()))
         };
         values[index] =
             candidates.map(|quantity| quantity.value).into_iter().find(near).unwrap_or(value);

@@ -2,7 +2,7 @@
 
 mod axis;
 
-pub(crate) use axis::Axis;
+pub(crate) use axis::{Axis, GridError};
 
 use crate::eval::batch::{Batch, Column, Kind, Misses, Points, Stop, Study};
 use crate::value::Value;
@@ -20,10 +20,9 @@ pub(crate) struct Grid {
 }
 
 impl Grid {
-    pub fn new(axes: Vec<Axis>) -> Result<Self, String> {
+    pub fn new(axes: Vec<Axis>) -> Result<Self, GridError> {
         let len = axes.iter().try_fold(1, |len: u64, axis| len.checked_mul(axis.len));
-        let len =
-            len.filter(|&len| len <= MAX_POINTS).ok_or("the grid has more than 2^53 points")?;
+        let len = len.filter(|&len| len <= MAX_POINTS).ok_or(GridError::TooManyPoints)?;
         Ok(Self { axes, len })
     }
 
@@ -34,15 +33,17 @@ impl Grid {
 
     fn fill(&self, start: u64, points: &mut Points) {
         for (position, (axis, out)) in self.axes.iter().zip(&mut points.inputs).enumerate() {
-            let (stride, mut done) = (self.stride(position), 0);
+            let stride = self.stride(position);
+            let mut done = 0;
             while done < out.len() {
                 let point = start + done as u64;
                 let index = point / stride % axis.len;
                 let run = if stride == 1 { axis.len - index } else { stride - point % stride };
                 let run = run.min((out.len() - done) as u64) as usize;
-                match stride {
-                    1 => axis.fill(index, &mut out[done..][..run]),
-                    _ => out[done..][..run].fill(axis.at(index)),
+                if stride == 1 {
+                    axis.fill(index, &mut out[done..][..run]);
+                } else {
+                    out[done..][..run].fill(axis.at(index));
                 }
                 done += run;
             }
@@ -50,6 +51,7 @@ impl Grid {
     }
 }
 
+/// A model that is compiled to be evaluated at each point of a grid.
 pub(crate) struct Sweep {
     pub grid: Grid,
     pub batch: Batch,

@@ -1,16 +1,13 @@
-//! Numbers, units and operators. Rates are held in FIT, so a conversion is spelt out wherever a
-//! result becomes a rate or stops being one.
+//! Operators on numbers. Rates are held in FIT, so a conversion is spelt out wherever a result
+//! becomes a rate or stops being one.
 
-use std::sync::Arc;
-
-use super::expression::{in_unit, widened};
-use super::names::Meaning;
+use super::expression::widened;
 use super::{Checker, Typed};
 use crate::model::program::*;
-use crate::source::{Diagnostic, DiagnosticCode, Location, Span, closest};
+use crate::source::{Diagnostic, DiagnosticCode, Location, Span};
 use crate::syntax::ast::{self, Operator};
-use crate::units::{COMMON_UNITS, Dimension, Unit, UnitError};
-use crate::value::{Op, Range, Scalar, Type, Value};
+use crate::units::Dimension;
+use crate::value::{Op, Range, Scalar, Type, Value, ValueError};
 
 /// An operand that is a number.
 pub(super) struct Number {
@@ -18,117 +15,32 @@ pub(super) struct Number {
     pub scalar: Scalar,
 }
 
-impl<'a> Checker<'a> {
-    pub(super) fn unit(&mut self, span: Span) -> Option<Arc<Unit>> {
-        let text = self.text(span);
-        let unit = match self.units.get(text) {
-            Some(unit) => unit.clone(),
-            None => {
-                let unit = Unit::parse(text)
-                    .map_err(|error| self.diagnostics.push(self.bad_unit(span, error)))
-                    .ok()?;
-                self.units.entry(text).or_insert(Arc::new(unit)).clone()
-            }
-        };
-        if let Some(units) = self.frame.units.as_mut().filter(|units| !units.contains(&unit)) {
-            units.push(unit.clone());
-        }
-        Some(unit)
-    }
+/// A sum or a product that is being checked from the left.
+struct PartialChain {
+    /// The first operand, with the constants after it folded in.
+    first: Expr,
+    links: Vec<Link>,
+    /// The type of the chain so far.
+    scalar: Scalar,
+    /// The power of the FIT in 1 Hz by which the chain is still to be multiplied. Conversions
+    /// often cancel, so they are made once, at the end.
+    conversions: i32,
+}
 
-    fn bad_unit(&self, span: Span, error: UnitError) -> Diagnostic {
-        let UnitError::Unknown(name) = &error else {
-            return self
-                .error(DiagnosticCode::UnitMismatch, span, error.to_string())
-                .help("write another unit");
-        };
-        let start = span.start as usize + self.text(span).find(name.as_str()).unwrap_or(0);
-        let error = self.error(
-            DiagnosticCode::UnknownName,
-            Span::new(start, start + name.len()),
-            error.to_string(),
-        );
-        let spelt_out = [
-            ("hour", "h"),
-            ("hr", "h"),
-            ("sec", "s"),
-            ("second", "s"),
-            ("minute", "min"),
-            ("byte", "B"),
-            ("KB", "kB"),
-            ("percent", "%"),
-        ];
-        let long = spelt_out
-            .iter()
-            .find(|pair| name.strip_suffix('s').unwrap_or(name) == pair.0)
-            .map(|pair| pair.1);
-        match self.is_bound(name) {
-            true => error.help(format!("to multiply, write `* {name}`")),
-            false => error
-                .help("`sncv doc units` lists the units")
-                .suggest(long.or(closest(name, COMMON_UNITS.iter().copied()))),
+impl PartialChain {
+    /// `whole` is the place of the chain with this link.
+    fn push(&mut self, link: Link, whole: Location) {
+        if self.links.is_empty()
+            && let Some(value) = folded(link.op, link.dimension, [&self.first, &link.operand])
+        {
+            self.first = Expr::new(whole, ExprKind::Const(value));
+        } else {
+            self.links.push(link);
         }
     }
+}
 
-    fn is_bound(&self, name: &str) -> bool {
-        matches!(self.lookup(name), Some(Meaning::Local(_) | Meaning::Def(_)))
-    }
-
-    pub(super) fn quantity(
-        &mut self,
-        span: Span,
-        number: Span,
-        unit: Option<Span>,
-        negative: bool,
-    ) -> Typed {
-        let numeral = self.text(number);
-        let written = unit.unwrap_or(Span { start: number.end, end: number.end });
-        let text = self.text(written);
-        let divisors = text
-            .match_indices('/')
-            .map(|(at, _)| (at, text[at + 1..].split(['/', '^']).next().unwrap_or("")));
-        if let Some((slash, name)) = divisors.into_iter().find(|(_, name)| self.is_bound(name)) {
-            let before = Span { start: number.start, end: written.start + slash as u32 };
-            let (before, after) = (self.text(before), &text[slash + 1..]);
-            let error = self.error(
-                DiagnosticCode::Syntax,
-                span,
-                format!("`{name}` could be the unit or the name here"),
-            );
-            let unit = after.replace('/', ") / (1 ");
-            return self.fail(error.help(format!("write `{before} / {after}` to divide by the name, or `{before} / (1 {unit})` for the unit")));
-        }
-        // `10%²` is the square of 10%, as `10%^2` is.
-        let (written, power) = match text {
-            "%²" => (Span { end: written.start + 1, ..written }, 2),
-            "%³" => (Span { end: written.start + 1, ..written }, 3),
-            _ => (written, 1),
-        };
-        let Some(unit) = self.unit(written) else { return Typed::error(self.at(span)) };
-        let mut quantity =
-            if negative { unit.read(&format!("-{numeral}")) } else { unit.read(numeral) };
-        if power > 1 {
-            quantity.value = quantity.value.abs().powf(power.into()).copysign(quantity.value);
-        }
-        let vanished = quantity.value == 0.0
-            && !unit.is_celsius()
-            && numeral
-                .split(['e', 'E'])
-                .next()
-                .is_some_and(|digits| digits.contains(|c| ('1'..='9').contains(&c)));
-        if !quantity.value.is_finite() || vanished {
-            let error = self.error(
-                DiagnosticCode::OutOfRange,
-                span,
-                format!("this number is too {}", if vanished { "small" } else { "large" }),
-            );
-            return self.fail(error.help("numbers reach from about 1e-308 to 1e308"));
-        }
-        let ty = if text.is_empty() { Type::NUMBER } else { Type::written_in(&unit) };
-        let constant = Expr::new(self.at(span), ExprKind::Const(quantity.into()));
-        Typed { expr: in_unit(constant, &unit), ty }
-    }
-
+impl Checker<'_> {
     /// Reads a flow as its rate. `None` after an error.
     pub(super) fn number(&mut self, written: &ast::Expr, what: &str) -> Option<Number> {
         let found = self.expression(written);
@@ -138,7 +50,7 @@ impl<'a> Checker<'a> {
                 Some(Number { expr: widened(found, read), scalar: scalar.clone() })
             }
             other => {
-                let help = other.fits(&Type::NUMBER, what).err().and_then(|fault| fault.help);
+                let help = other.fits(&Type::NUMBER, what).err().and_then(|error| error.help);
                 let error = self.error(
                     DiagnosticCode::TypeMismatch,
                     written.span,
@@ -173,64 +85,66 @@ impl<'a> Checker<'a> {
         first: &ast::Expr,
         rest: &[(Operator, ast::Expr)],
     ) -> Typed {
-        const OPERATORS: [(Op, &str); 4] =
-            [(Op::Multiply, "`*`"), (Op::Divide, "`/`"), (Op::Add, "`+`"), (Op::Subtract, "`-`")];
-        let row = |operator: Operator| OPERATORS[operator as usize - Operator::Multiply as usize];
-        let what = |operator| row(operator).1;
-        let mut left = self.number(first, rest.first().map_or("", |link| what(link.0)));
-        let (mut links, mut so_far) = (Vec::new(), first.span);
-        // Conversions often cancel, so they are made once, at the end.
-        let mut owed = 0;
-        for (position, (operator, operand)) in (1..).zip(rest) {
-            let right = self.number(operand, what(*operator));
-            left = left.zip(right).and_then(|(mut left, right)| {
-                let whole = links.is_empty() && is_whole(&left);
-                let scalar = match operator {
-                    Operator::Add | Operator::Subtract => {
-                        self.sum(*operator, (self.at(so_far), &left.scalar), &right)
-                    }
-                    _ => product(*operator, (&left.scalar, whole), &right),
-                };
-                let scalar = scalar.map_err(|error| self.diagnostics.push(*error)).ok()?;
-                let (op, dimension) = (row(*operator).0, scalar.dimension);
-                let is_rate = |scalar: &Scalar| i32::from(scalar.dimension == Dimension::RATE);
-                owed += match op {
-                    Op::Multiply => {
-                        is_rate(&scalar) - is_rate(&left.scalar) - is_rate(&right.scalar)
-                    }
-                    Op::Divide => is_rate(&scalar) - is_rate(&left.scalar) + is_rate(&right.scalar),
-                    _ => 0,
-                };
-                let last = position == rest.len();
-                let conversion = rescaling(right.expr.at, dimension, if last { owed } else { 0 });
-                for link in
-                    [Link { op, dimension, operand: right.expr }].into_iter().chain(conversion)
-                {
-                    match folded(link.op, dimension, [&left.expr, &link.operand])
-                        .filter(|_| links.is_empty())
-                    {
-                        Some(value) => {
-                            left.expr =
-                                Expr::new(self.at(so_far.to(operand.span)), ExprKind::Const(value))
-                        }
-                        None => links.push(link),
-                    }
+        let what = rest.first().map_or("", |(operator, _)| arithmetic(*operator).1);
+        let mut chain = self.number(first, what).map(|Number { expr, scalar }| PartialChain {
+            first: expr,
+            links: Vec::new(),
+            scalar,
+            conversions: 0,
+        });
+        let mut so_far = first.span;
+        // After an error the other operands are still checked, each by itself.
+        for (operator, operand) in rest {
+            let right = self.number(operand, arithmetic(*operator).1);
+            chain = match (chain, right) {
+                (Some(left), Some(right)) => {
+                    self.extended(left, so_far, *operator, right, operand.span)
                 }
-                Some(Number { expr: left.expr, scalar })
-            });
+                _ => None,
+            };
             so_far = so_far.to(operand.span);
         }
-        match left {
-            None => Typed::error(self.at(span)),
-            Some(Number { expr, scalar }) if links.is_empty() => {
-                Typed { expr, ty: Type::Scalar(scalar) }
-            }
-            Some(Number { expr, scalar }) => self.typed(
-                span,
-                ExprKind::Chain(Box::new((expr, links.into()))),
-                Type::Scalar(scalar),
-            ),
+        let (Some(mut chain), Some((_, last))) = (chain, rest.last()) else {
+            return Typed::error(self.at(span));
+        };
+        if let Some(link) = rescaling(self.at(last.span), chain.scalar.dimension, chain.conversions)
+        {
+            chain.push(link, self.at(so_far));
         }
+        let PartialChain { first, links, scalar, .. } = chain;
+        if links.is_empty() {
+            return Typed { expr: first, ty: Type::Scalar(scalar) };
+        }
+        self.typed(span, ExprKind::Chain(Box::new((first, links.into()))), Type::Scalar(scalar))
+    }
+
+    /// The chain that is written at `so_far`, with one more operand. Gives `None` after an error.
+    fn extended(
+        &mut self,
+        mut chain: PartialChain,
+        so_far: Span,
+        operator: Operator,
+        right: Number,
+        right_span: Span,
+    ) -> Option<PartialChain> {
+        let (op, _) = arithmetic(operator);
+        let scalar = if matches!(op, Op::Add | Op::Subtract) {
+            self.sum(operator, (self.at(so_far), &chain.scalar), &right)
+        } else {
+            let is_count = chain.links.is_empty() && is_whole(&chain.first, &chain.scalar);
+            product(operator, (&chain.scalar, is_count), &right)
+        };
+        let scalar = self.reported(scalar)?;
+        let rates = |scalar: &Scalar| i32::from(scalar.dimension == Dimension::RATE);
+        chain.conversions += match op {
+            Op::Multiply => rates(&scalar) - rates(&chain.scalar) - rates(&right.scalar),
+            Op::Divide => rates(&scalar) - rates(&chain.scalar) + rates(&right.scalar),
+            _ => 0,
+        };
+        let link = Link { op, dimension: scalar.dimension, operand: right.expr };
+        chain.push(link, self.at(so_far.to(right_span)));
+        chain.scalar = scalar;
+        Some(chain)
     }
 
     fn sum(
@@ -240,17 +154,18 @@ impl<'a> Checker<'a> {
         right: &Number,
     ) -> Result<Scalar, Box<Diagnostic>> {
         if left.dimension != right.scalar.dimension {
-            let (left, found) = (Type::Scalar(left.clone()), Type::Scalar(right.scalar.clone()));
+            let left = Type::Scalar(left.clone());
+            let found = Type::Scalar(right.scalar.clone());
             let message = format!(
                 "`{}` cannot join {} and {}",
                 operator.symbol(),
                 left.phrase(),
                 found.phrase()
             );
-            let fault = crate::value::ValueError::new(DiagnosticCode::UnitMismatch, message)
+            let error = ValueError::new(DiagnosticCode::UnitMismatch, message)
                 .help("both sides need the same dimension");
             return Err(self
-                .mismatch(fault, &right.expr, &found, &left)
+                .mismatch(error, &right.expr, &found, &left)
                 .label(found.phrase())
                 .related(at, left.phrase())
                 .into());
@@ -268,10 +183,8 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn power(&mut self, span: Span, base: &ast::Expr, exponent: &ast::Expr) -> Typed {
-        let (base, exponent) = (
-            self.number(base, "`^`"),
-            self.expected(exponent, &Type::NUMBER, &"an exponent".into()),
-        );
+        let base = self.number(base, "`^`");
+        let exponent = self.expected(exponent, &Type::NUMBER, &"an exponent".into());
         let Some(base) = base.filter(|_| exponent.ty != Type::Error) else {
             return Typed::error(self.at(span));
         };
@@ -299,19 +212,23 @@ impl<'a> Checker<'a> {
         power: f64,
         exponent: Option<Expr>,
     ) -> Typed {
-        let (at, from) = (self.at(span), base.scalar.dimension);
+        let at = self.at(span);
+        let from = base.scalar.dimension;
         let Some(to) = from.power(power) else {
             let message = format!("this power of {} has no unit", Type::of(from).phrase());
-            let help = "the exponent of a quantity is a constant that leaves whole powers of its unit; or divide the unit out first";
+            let help = "the exponent of a quantity is a constant that leaves whole powers of its \
+                unit; or divide the unit out first";
             return self.fail(self.error(DiagnosticCode::UnitMismatch, span, message).help(help));
         };
-        let scaled = |expr, dimension, sign: i32| match rescaling(
-            at,
-            dimension,
-            sign * i32::from(dimension == Dimension::RATE),
-        ) {
-            Some(link) => apply(at, link.op, dimension, vec![expr, link.operand]),
-            None => expr,
+        // A rate is raised in base units, and a result that is a rate goes back to FIT.
+        let scaled = |expr, dimension, power: i32| {
+            if dimension == Dimension::RATE
+                && let Some(link) = rescaling(at, dimension, power)
+            {
+                apply(at, link.op, dimension, vec![expr, link.operand])
+            } else {
+                expr
+            }
         };
         let operands = [scaled(base.expr, from, -1)].into_iter().chain(exponent).collect();
         Typed { expr: scaled(apply(at, op, to, operands), to, 1), ty: Type::of(to) }
@@ -324,7 +241,8 @@ impl<'a> Checker<'a> {
         left: &ast::Expr,
         right: &ast::Expr,
     ) -> Typed {
-        let (left, right) = (self.expression(left), self.expression(right));
+        let left = self.expression(left);
+        let right = self.expression(right);
         let op = match operator {
             Operator::Less => Op::Less,
             Operator::LessOrEqual => Op::LessOrEqual,
@@ -360,6 +278,16 @@ impl<'a> Checker<'a> {
     }
 }
 
+/// The operation of `+`, `-`, `*` or `/`, and its name in a message.
+fn arithmetic(operator: Operator) -> (Op, &'static str) {
+    match operator {
+        Operator::Multiply => (Op::Multiply, "`*`"),
+        Operator::Divide => (Op::Divide, "`/`"),
+        Operator::Add => (Op::Add, "`+`"),
+        _ => (Op::Subtract, "`-`"),
+    }
+}
+
 /// `whole` says that the left side is a count.
 fn product(
     operator: Operator,
@@ -384,15 +312,16 @@ fn product(
     Ok(Scalar {
         dimension,
         // So many cycles are still cycles, but a share of them is a rate of failures.
-        frequency: kept.is_some() && (a.frequency && is_whole(right) || b.frequency && whole),
+        frequency: kept.is_some()
+            && (a.frequency && is_whole(&right.expr, b) || b.frequency && whole),
         unit: kept.filter(|side| !side.frequency).and_then(|side| side.unit.clone()),
         ..Scalar::default()
     })
 }
 
-fn is_whole(number: &Number) -> bool {
-    let literal = number.expr.constant().is_some_and(|value| value.number().fract() == 0.0);
-    number.scalar.dimension.is_none() && (literal || number.scalar.range == Range::Count)
+fn is_whole(expr: &Expr, scalar: &Scalar) -> bool {
+    let literal = expr.constant().is_some_and(|value| value.number().fract() == 0.0);
+    scalar.dimension.is_none() && (literal || scalar.range == Range::Count)
 }
 
 /// What is left of a type after arithmetic.

@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use super::names::Meaning;
 use super::{Checker, Typed};
 use crate::blocks::{Port, Presence, Role, Signature, asil, external, split};
-use crate::model::index::{How, Kind};
+use crate::model::index::{DeclarationKind, MentionKind};
 use crate::model::program::*;
 use crate::source::{Diagnostic, DiagnosticCode, Span, closest, quoted_list};
 use crate::syntax::ast::{self, Argument, Key};
@@ -18,7 +18,7 @@ use crate::value::{Field, Keys, Range, Type, Value, keys, sum};
 const SHARE: Type = Type::ranged(Dimension::NONE, Range::Ratio);
 
 /// A call whose arguments are being matched.
-struct Matching<'s> {
+struct PendingCall<'s> {
     callee: &'s Callee,
     signature: &'s Signature,
     /// Those that a model may name.
@@ -30,15 +30,15 @@ struct Matching<'s> {
     /// For each port, where it is certainly given.
     given: Vec<Option<Span>>,
     /// For each port, whether a spread or a faulty argument may be meant for it.
-    perhaps: Vec<bool>,
+    maybe_bound: Vec<bool>,
     /// A Split's named shares.
     shares: IndexMap<Box<str>, (Span, Expr)>,
-    /// The shares that its spreads add, and whether each is there only perhaps.
+    /// The shares that its spreads add, and whether each may be absent.
     spread_shares: IndexMap<Box<str>, (Span, bool)>,
     any_shares: bool,
     spreads: Vec<Spread>,
     /// An argument had no port, so the wires of this call are in doubt.
-    spoilt: bool,
+    has_errors: bool,
 }
 
 impl Checker<'_> {
@@ -59,14 +59,14 @@ impl Checker<'_> {
                 if let Def { kind: DefKind::Routine(routine), effect, .. } =
                     &self.defs[id.0 as usize] =>
             {
-                let (signature, cost, effect) = (routine.signature.clone(), routine.cost, *effect);
-                self.spend(cost.plus(Cost::items(1)), effect);
+                let signature = routine.signature.clone();
+                self.spend(routine.cost.plus(Cost::items(1)), *effect);
                 return self.matched(span, signature, Callee::Routine(id), arguments);
             }
             Some(meaning) => self.named_value(callee.span, meaning),
             None => self.expression(callee),
         };
-        self.loose(arguments);
+        self.check_unbound_arguments(arguments);
         if found.ty == Type::Error {
             return Typed::error(self.at(span));
         }
@@ -83,8 +83,10 @@ impl Checker<'_> {
     }
 
     /// Checks arguments that have no port, for the problems that they have by themselves.
-    pub(super) fn loose(&mut self, arguments: &[Argument]) {
-        arguments.iter().for_each(|argument| drop(self.expression(&argument.value)));
+    pub(super) fn check_unbound_arguments(&mut self, arguments: &[Argument]) {
+        for argument in arguments {
+            self.expression(&argument.value);
+        }
     }
 
     fn matched(
@@ -103,7 +105,7 @@ impl Checker<'_> {
             _ if is_program => external::UNITS,
             _ => count,
         };
-        let mut call = Matching {
+        let mut call = PendingCall {
             callee: &callee,
             signature: &signature,
             ports: &signature.ports[..open],
@@ -111,12 +113,12 @@ impl Checker<'_> {
             arguments: std::iter::repeat_with(|| None).take(count).collect(),
             types: vec![Type::Nothing; count],
             given: vec![None; count],
-            perhaps: vec![false; count],
+            maybe_bound: vec![false; count],
             shares: IndexMap::new(),
             spread_shares: IndexMap::new(),
             any_shares: false,
             spreads: Vec::new(),
-            spoilt: false,
+            has_errors: false,
         };
         self.positional(span, &mut call, written);
         for argument in written {
@@ -130,7 +132,7 @@ impl Checker<'_> {
         let unbound = call.ports.iter().enumerate().filter(|&(index, port)| {
             port.presence == Presence::Required
                 && call.given[index].is_none()
-                && !call.perhaps[index]
+                && !call.maybe_bound[index]
         });
         for (index, port) in unbound.collect::<Vec<_>>() {
             self.diagnostics.push(port.unbound(&signature.name).at(self.at(span)));
@@ -140,20 +142,20 @@ impl Checker<'_> {
             self.split(span, &mut call)
         } else if is_program {
             let ty = self.external(span, &mut call.arguments, &call.types[external::INPUTS]);
-            call.spoilt |= ty.is_none();
+            call.has_errors |= ty.is_none();
             ty.unwrap_or(Type::Error)
         } else {
             signature.result.clone()
         };
         self.note_outputs(&ty, &callee);
-        if call.spoilt {
+        if call.has_errors {
             return self.typed(span, ExprKind::Error, ty);
         }
         // A port that a faulty argument was meant for has had its message.
         for (index, argument) in call.arguments.iter_mut().enumerate() {
             let offered =
                 call.spreads.iter().flat_map(|spread| &spread.offers).any(|offer| offer.0 == index);
-            if argument.is_none() && call.perhaps[index] && !offered {
+            if argument.is_none() && call.maybe_bound[index] && !offered {
                 *argument = Some(Typed::error(self.at(span)).expr);
             }
         }
@@ -174,7 +176,7 @@ impl Checker<'_> {
         self.typed(span, ExprKind::Call(Arc::new(call)), ty)
     }
 
-    fn positional(&mut self, span: Span, call: &mut Matching, written: &[Argument]) {
+    fn positional(&mut self, span: Span, call: &mut PendingCall, written: &[Argument]) {
         let values = written
             .iter()
             .filter(|argument| argument.key == Key::Position)
@@ -214,43 +216,51 @@ impl Checker<'_> {
                 self.bind_port(call, index, value.span, value);
                 continue;
             }
-            let help = match call.is_split {
-                true => "name each share, as in `open: 60%`, or spread a record with `..`".into(),
-                false => inputs_of(call),
+            let help = if call.is_split {
+                "name each share, as in `open: 60%`, or spread a record with `..`".into()
+            } else {
+                inputs_of(call)
             };
             let error = self.error(
                 DiagnosticCode::UnknownPort,
                 value.span,
                 format!("`{}` has no input left for this argument", call.signature.name),
             );
-            self.stray(call, error.help(help), value);
+            self.report_unbound_argument(call, error.help(help), value);
         }
     }
 
-    fn bind_port(&mut self, call: &mut Matching, index: usize, span: Span, value: &ast::Expr) {
+    fn bind_port(&mut self, call: &mut PendingCall, index: usize, span: Span, value: &ast::Expr) {
         let port = &call.ports[index];
         let Typed { expr, ty } = self.expected(value, &port.ty, &port.what);
         (call.arguments[index], call.types[index]) = (Some(expr), ty);
         call.given[index] = Some(span);
     }
 
-    fn stray(&mut self, call: &mut Matching, error: Diagnostic, value: &ast::Expr) {
+    fn report_unbound_argument(
+        &mut self,
+        call: &mut PendingCall,
+        error: Diagnostic,
+        value: &ast::Expr,
+    ) {
         self.diagnostics.push(error);
-        call.spoilt |= self.expression(value).ty.has_flow() || call.is_split;
+        call.has_errors |= self.expression(value).ty.has_flow() || call.is_split;
     }
 
-    fn named(&mut self, call: &mut Matching, span: Span, value: &ast::Expr) {
+    fn named(&mut self, call: &mut PendingCall, span: Span, value: &ast::Expr) {
         let name = scan::unquote(self.text(span));
         let index = call.ports.iter().position(|port| *port.name == *name);
         let first = index.map_or_else(
             || call.shares.get(&*name).map(|share| share.0),
             |index| call.given[index],
         );
-        index.inspect(|&index| self.note_input(span, How::Names, call.callee, index));
+        if let Some(index) = index {
+            self.note_input(span, MentionKind::Names, call.callee, index);
+        }
         match (index, first) {
             (_, Some(first)) => {
                 self.duplicate(span, first);
-                call.spoilt |= self.expression(value).ty.has_flow();
+                call.has_errors |= self.expression(value).ty.has_flow();
             }
             (Some(index), None) => self.bind_port(call, index, span, value),
             (None, None) if call.is_split => {
@@ -261,19 +271,23 @@ impl Checker<'_> {
             (None, None) => {
                 let meant = closest(&name, call.ports.iter().map(|port| &*port.name));
                 for (index, port) in call.ports.iter().enumerate() {
-                    call.perhaps[index] |= meant == Some(&port.name);
+                    call.maybe_bound[index] |= meant == Some(&port.name);
                 }
                 let error = self.error(
                     DiagnosticCode::UnknownPort,
                     span,
                     format!("`{}` has no input `{name}`", call.signature.name),
                 );
-                self.stray(call, error.help(inputs_of(call)).suggest(meant), value);
+                self.report_unbound_argument(
+                    call,
+                    error.help(inputs_of(call)).suggest(meant),
+                    value,
+                );
             }
         }
     }
 
-    fn spread(&mut self, call: &mut Matching, written: &ast::Expr) {
+    fn spread(&mut self, call: &mut PendingCall, written: &ast::Expr) {
         let (found, span) = (self.expression(written), written.span);
         let Type::Record(record) = &found.ty else {
             if found.ty != Type::Error {
@@ -287,8 +301,8 @@ impl Checker<'_> {
                 );
                 self.diagnostics.push(error.help("remove the dots"));
             }
-            call.perhaps.fill(true);
-            (call.spoilt, call.any_shares) = (true, true);
+            call.maybe_bound.fill(true);
+            (call.has_errors, call.any_shares) = (true, true);
             return;
         };
         let mut offers = Vec::new();
@@ -298,8 +312,8 @@ impl Checker<'_> {
             let Some(ty) = record.entry(&port.name) else { continue };
             let fit = ty
                 .fits(&port.ty, &port.what)
-                .map(|unsure| unsure.then(|| self.demand(ty, &port.ty, &port.what)));
-            call.perhaps[index] = true;
+                .map(|unsure| unsure.then(|| self.range_check(ty, &port.ty, &port.what)));
+            call.maybe_bound[index] = true;
             if record.field(&port.name).is_some_and(|field| !field.optional) {
                 let twice = call.given[index]
                     .replace(span)
@@ -307,14 +321,14 @@ impl Checker<'_> {
                 if let Some(error) = twice.or(fit
                     .clone()
                     .err()
-                    .map(|fault| fault.at(self.at(span)).label(format!("its `{}`", port.name))))
+                    .map(|error| error.at(self.at(span)).label(format!("its `{}`", port.name))))
                 {
                     self.diagnostics.push(error);
-                    call.spoilt = true;
+                    call.has_errors = true;
                 }
             }
-            self.note_input(span, How::Spreads, call.callee, index);
-            self.note_entry(span, How::Spreads, record, &port.name);
+            self.note_input(span, MentionKind::Spreads, call.callee, index);
+            self.note_entry(span, MentionKind::Spreads, record, &port.name);
             offers.push((index, fit));
         }
         if call.is_split {
@@ -322,22 +336,22 @@ impl Checker<'_> {
                 |key: &str| key == "input" && !offers.is_empty() || call.shares.contains_key(key);
             let entries = record.entries().filter(|(key, _)| !taken(key));
             for (key, field) in entries {
-                self.note_entry(span, How::Spreads, record, key);
+                self.note_entry(span, MentionKind::Spreads, record, key);
                 let first = call.spread_shares.insert(key.into(), (span, field.optional));
                 let twice = first
                     .filter(|first| !first.1 && !field.optional)
                     .map(|first| self.offered_twice(key, span, first.0));
                 let misfit = field.ty.fits(&SHARE, &format!("the share `{key}`")).err();
-                if let Some(error) = twice.or(misfit.map(|fault| fault.at(self.at(span)))) {
+                if let Some(error) = twice.or(misfit.map(|error| error.at(self.at(span)))) {
                     self.diagnostics.push(error);
-                    call.spoilt = true;
+                    call.has_errors = true;
                 }
             }
-            if let Some(fault) =
+            if let Some(error) =
                 record.rest.as_ref().and_then(|rest| rest.fits(&SHARE, "each share").err())
             {
-                self.diagnostics.push(fault.at(self.at(span)));
-                call.spoilt = true;
+                self.diagnostics.push(error.at(self.at(span)));
+                call.has_errors = true;
             }
             call.any_shares |= record.rest.is_some();
         } else if offers.is_empty() && self.std_name(self.frame.scope).is_none() {
@@ -364,7 +378,7 @@ impl Checker<'_> {
     }
 
     /// Gathers the named shares into the second argument, and gives the type of the outputs.
-    fn split(&mut self, span: Span, call: &mut Matching) -> Type {
+    fn split(&mut self, span: Span, call: &mut PendingCall) -> Type {
         let named =
             call.shares.iter().filter(|share| self.is_indexing() && **share.0 != *split::REMAINDER);
         let places: Vec<_> = named.map(|(_, share)| share.0).collect();
@@ -389,8 +403,8 @@ impl Checker<'_> {
         let literals = sum(shares.iter().filter_map(Expr::constant).map(Value::number));
         let kind = match split::remainder(literals, None) {
             Ok(_) => ExprKind::record(keys, shares),
-            Err(fault) => {
-                self.diagnostics.push(fault.at(self.at(span)));
+            Err(error) => {
+                self.diagnostics.push(error.at(self.at(span)));
                 ExprKind::record(keys, shares.iter().map(|share| Typed::error(share.at).expr))
             }
         };
@@ -400,11 +414,11 @@ impl Checker<'_> {
         } else {
             outputs(&call.spread_shares, call.any_shares)
         };
-        self.note_keys(&ty, Kind::Share, &places, Some(call.callee));
+        self.note_keys(&ty, DeclarationKind::Share, &places, Some(call.callee));
         ty
     }
 }
 
-fn inputs_of(call: &Matching) -> String {
+fn inputs_of(call: &PendingCall) -> String {
     format!("the inputs are {}", quoted_list(call.ports.iter().map(|port| &port.name)))
 }

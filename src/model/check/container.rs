@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use super::expression::widened;
 use super::{Checker, Local, Typed};
-use crate::model::index::{How, Kind};
+use crate::model::index::{DeclarationKind, MentionKind};
 use crate::model::program::*;
 use crate::source::{DiagnosticCode, Span};
 use crate::syntax::{ast, scan};
-use crate::value::{Keys, Type, Value, ValueError};
+use crate::value::{Keys, Type, Value, ValueError, closest_key};
 
 /// The type that a place wants, and its name.
 type Wanted<'w> = Option<(&'w Type, &'w Arc<str>)>;
@@ -17,10 +17,13 @@ impl Checker<'_> {
     pub(super) fn list(&mut self, span: Span, written: &[ast::Expr], wanted: Wanted) -> Typed {
         self.spend(Cost::items(written.len()), Effect::Plain);
         if let Some((ty, what)) = wanted {
-            let items = written.iter().map(|item| self.expected(item, ty, what).expr).collect();
-            return self.typed(span, ExprKind::List(items), Type::list(ty.clone()));
+            let mut items = Vec::with_capacity(written.len());
+            for item in written {
+                items.push(self.expected(item, ty, what).expr);
+            }
+            return self.typed(span, ExprKind::List(items.into()), Type::list(ty.clone()));
         }
-        let items = written.iter().map(|item| self.expression(item)).collect();
+        let items = self.expressions(written);
         self.joined(span, items, "the items of a list")
     }
 
@@ -28,7 +31,10 @@ impl Checker<'_> {
     pub(super) fn joined(&mut self, span: Span, items: Vec<Typed>, both: &str) -> Typed {
         let mut ty = Type::Nothing;
         for item in &items {
-            match if item.ty == ty { Some(ty.clone()) } else { ty.join(&item.ty) } {
+            if item.ty == ty {
+                continue;
+            }
+            match ty.join(&item.ty) {
                 Some(joined) => ty = joined,
                 None => return self.fail(self.disagreement(both, (items[0].expr.at, &ty), item)),
             }
@@ -44,16 +50,19 @@ impl Checker<'_> {
         wanted: Wanted,
     ) -> Typed {
         self.spend(Cost::items(entries.len()), Effect::Plain);
-        let (mut keys, mut spans) = (Keys::default(), Vec::new());
-        let (mut values, mut fields, mut whole) = (Vec::new(), Vec::new(), true);
+        let mut keys = Keys::default();
+        let mut spans = Vec::new();
+        let mut values = Vec::new();
+        let mut fields = Vec::new();
+        let mut has_unknown_key = false;
         for entry in entries {
             let ast::Key::Name(name) = entry.key else { continue };
             let key = scan::unquote(self.text(name));
             let found = match wanted {
                 Some((Type::Record(record), what)) if record.entry(&key).is_none() => {
-                    let fault = record.check_keys(&crate::value::keys([&*key]), what).err();
-                    self.diagnostics.extend(fault.map(|fault| fault.at(name.at(self.frame.file))));
-                    whole = false;
+                    let error = record.check_keys(&crate::value::keys([&*key]), what).err();
+                    self.diagnostics.extend(error.map(|error| error.at(name.at(self.frame.file))));
+                    has_unknown_key = true;
                     self.expression(&entry.value)
                 }
                 Some((ty, _)) => self.expected(
@@ -73,15 +82,15 @@ impl Checker<'_> {
             }
         }
         match wanted {
-            _ if !whole => Typed::error(self.at(span)),
+            _ if has_unknown_key => Typed::error(self.at(span)),
             Some((Type::Record(record), what))
-                if let Err(fault) = record.check_keys(&keys, what) =>
+                if let Err(error) = record.check_keys(&keys, what) =>
             {
-                self.fail(fault.at(self.at(span)))
+                self.fail(error.at(self.at(span)))
             }
             _ => {
                 let ty = Type::record(keys.clone(), fields, None, None);
-                self.note_keys(&ty, Kind::Entry, &spans, None);
+                self.note_keys(&ty, DeclarationKind::Entry, &spans, None);
                 self.bounded(self.typed(span, ExprKind::record(keys, values), ty))
             }
         }
@@ -114,13 +123,14 @@ impl Checker<'_> {
             }
         };
         let is_empty = ty == Type::Nothing;
-        let (name, local) = (self.text(each.variable), self.frame.locals.len() as u32);
+        let name = self.text(each.variable);
+        let local = self.frame.locals.len() as u32;
         // No item of `[]` is ever made, so anything may be done with one.
         let ty = if is_empty { Type::Error } else { ty };
         self.note_variable(each.variable, &ty);
         self.frame.locals.push(Local { name: each.variable, ty, used: false });
         let hidden = self.frame.names.insert(name, local);
-        let (item, cost, _) = self.apart(|this| match wanted {
+        let (item, cost, _) = self.conditionally(|this| match wanted {
             Some((ty, what)) => Typed { ty: ty.clone(), ..this.expected(&each.item, ty, what) },
             None => this.expression(&each.item),
         });
@@ -173,13 +183,12 @@ impl Checker<'_> {
         let Some(ty) = record.entry(&key).cloned() else {
             let error = ValueError::no_such_key(&key, &record.keys, record.owner.as_deref())
                 .at(self.at(name));
-            let meant =
-                crate::source::closest(&key, record.keys.iter().take(10_000).map(|key| &**key));
+            let meant = closest_key(&key, &record.keys);
             return self.fail(error.suggest(meant.filter(|_| !self.text(name).starts_with('"'))));
         };
-        self.note_entry(name, How::Names, record, &key);
-        let (is_output, certain) =
-            (record.owner.is_some(), record.field(&key).is_some_and(|field| !field.optional));
+        self.note_entry(name, MentionKind::Names, record, &key);
+        let is_output = record.owner.is_some();
+        let certain = record.field(&key).is_some_and(|field| !field.optional);
         // A branch that is not taken may name an entry that is not there.
         self.spend(Cost::default(), if certain { Effect::Plain } else { Effect::Shapes });
         self.typed(span, ExprKind::Field(Box::new(base.expr), name, is_output), ty)
@@ -218,9 +227,8 @@ impl Checker<'_> {
                 base.span,
                 format!("{} cannot be indexed", found.ty.phrase()),
             );
-            return self.fail(
-                error.help("`[…]` picks from a list, or from a record whose entries have one type"),
-            );
+            let help = "`[…]` picks from a list, or from a record whose entries have one type";
+            return self.fail(error.help(help));
         };
         if ty == Type::Nothing {
             let error = self.error(

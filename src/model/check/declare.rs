@@ -23,7 +23,8 @@ impl<'a> Checker<'a> {
         trees: Vec<Vec<Statement>>,
         imports: &FxHashMap<Location, (Span, Option<FileId>)>,
     ) -> (Vec<Option<Statement>>, Vec<(FileId, Statement)>) {
-        let (mut statements, mut asserts) = (Vec::with_capacity(self.defs.capacity()), Vec::new());
+        let mut statements = Vec::with_capacity(self.defs.capacity());
+        let mut asserts = Vec::new();
         for (file, tree) in (0..).map(FileId).zip(trees) {
             self.enter(file, file);
             self.scopes[file.0 as usize].reserve(tree.len());
@@ -88,8 +89,8 @@ impl<'a> Checker<'a> {
                     .map(|code| code.name())
             };
             if let Some(code) = DiagnosticCode::named(name).filter(|code| code.may_be_allowed()) {
-                let (at, reason) =
-                    (self.at(allow.span), scan::unquote(self.text(allow.reason)).into());
+                let at = self.at(allow.span);
+                let reason = scan::unquote(self.text(allow.reason)).into();
                 self.allows.0.push(Allow {
                     code,
                     at,
@@ -109,7 +110,9 @@ impl<'a> Checker<'a> {
             }
         }
         if let StatementKind::Component(component) = &statement.kind {
-            component.body.iter().for_each(|inner| self.collect_allows(inner, owner, true));
+            for inner in &component.body {
+                self.collect_allows(inner, owner, true);
+            }
         }
     }
 
@@ -118,7 +121,8 @@ impl<'a> Checker<'a> {
         let mut assigned = Settings::default();
         for setting in settings {
             let written = self.sources.text(setting.name);
-            let (mut scope, mut found) = (Some(FileId::ROOT), None);
+            let mut scope = Some(FileId::ROOT);
+            let mut found = None;
             for part in written.split('.') {
                 found = scope.and_then(|scope| self.scopes[scope.0 as usize].get(part).copied());
                 scope = found.and_then(|id| self.import(id));
@@ -168,7 +172,9 @@ impl<'a> Checker<'a> {
                 _ => &[],
             };
             for port in ports {
-                port.default.iter().for_each(|default| note(file, file, &hidden, default));
+                if let Some(default) = &port.default {
+                    note(file, file, &hidden, default);
+                }
                 hidden.insert(port.name.of(text));
             }
             if let StatementKind::Component(component) = &statement.kind {
@@ -177,13 +183,13 @@ impl<'a> Checker<'a> {
                     .iter()
                     .filter(|inner| !matches!(inner.kind, StatementKind::Output { .. }));
                 hidden.extend(bindings.filter_map(Statement::name).map(|name| name.of(text)));
-                component
-                    .body
-                    .iter()
-                    .flat_map(Statement::values)
-                    .for_each(|value| note(file, file, &hidden, value));
+                for value in component.body.iter().flat_map(Statement::values) {
+                    note(file, file, &hidden, value);
+                }
             }
-            statement.values().for_each(|value| note(file, file, &hidden, value));
+            for value in statement.values() {
+                note(file, file, &hidden, value);
+            }
             if let Some(setting) = settings.get(&id) {
                 note(setting.file, FileId::ROOT, &hidden, &setting.value);
             }
@@ -216,20 +222,14 @@ impl<'a> Checker<'a> {
 
     /// What a syntax error hides may be the use, so then nothing is called unused.
     pub(super) fn report_unused(&mut self) {
-        for (def, _) in self
-            .defs
-            .iter()
-            .zip(&self.used)
-            .filter(|(def, used)| !**used && def.name.file == FileId::ROOT)
-        {
-            match def.kind {
-                DefKind::Param(_) => {
-                    self.diagnostics.push(unused("parameter", def.name, self.sources))
-                }
-                DefKind::Import(_) => {
-                    self.diagnostics.push(unused("import", def.name, self.sources))
-                }
-                _ => {}
+        for (def, &used) in self.defs.iter().zip(&self.used) {
+            let kind = match def.kind {
+                DefKind::Param(_) => "parameter",
+                DefKind::Import(_) => "import",
+                _ => continue,
+            };
+            if !used && def.name.file == FileId::ROOT {
+                self.diagnostics.push(unused(kind, def.name, self.sources));
             }
         }
         let hides_uses = |diagnostic: &Diagnostic| {

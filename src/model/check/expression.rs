@@ -7,8 +7,11 @@ use crate::model::program::*;
 use crate::source::{Diagnostic, DiagnosticCode, Span};
 use crate::syntax::ast::{self, ExprKind as Written, Operator};
 use crate::syntax::{MAX_NESTING, scan};
-use crate::units::{Dimension, Unit};
-use crate::value::{Op, Scalar, Text, Type, Value, ValueError};
+use crate::units::{Dimension, Unit, print};
+use crate::value::{Op, Scalar, Text, Type, Value, ValueError, show};
+
+/// A type with more parts than this would take too long to compare with others.
+const MAX_TYPE_SIZE: u64 = 5_000_000;
 
 impl Checker<'_> {
     pub(super) fn expression(&mut self, written: &ast::Expr) -> Typed {
@@ -17,6 +20,18 @@ impl Checker<'_> {
             typed.expr.is_use = typed.ty.has_flow();
         }
         typed
+    }
+
+    pub(super) fn expressions<'w>(
+        &mut self,
+        written: impl IntoIterator<Item = &'w ast::Expr>,
+    ) -> Vec<Typed> {
+        let written = written.into_iter();
+        let mut checked = Vec::with_capacity(written.size_hint().0);
+        for each in written {
+            checked.push(self.expression(each));
+        }
+        checked
     }
 
     /// The base of a field or an index is no use of the flows that are not picked.
@@ -72,8 +87,8 @@ impl Checker<'_> {
     }
 
     pub(super) fn string(&mut self, span: Span) -> Value {
-        let (sources, file) = (self.sources, self.frame.file);
-        let folder = self.frame.folder.get_or_insert_with(|| sources[file].folder().into()).clone();
+        let source = &self.sources[self.frame.file];
+        let folder = self.frame.folder.get_or_insert_with(|| source.folder().into()).clone();
         Value::Text(Arc::new(Text { text: scan::unquote(self.text(span)).into(), folder }))
     }
 
@@ -113,67 +128,67 @@ impl Checker<'_> {
             (Ok(false), _) => return Typed { expr, ty },
             (Ok(true), Some(value)) => match wanted.admit(value, what) {
                 Ok(value) => ExprKind::Const(value),
-                Err(fault) => return self.fail(fault.at(at)),
+                Err(error) => return self.fail(error.at(at)),
             },
-            (Ok(true), None) => ExprKind::Conform(Box::new(expr), self.demand(&ty, wanted, what)),
-            (Err(fault), _) => return self.fail(self.mismatch(fault, &expr, &ty, wanted)),
+            (Ok(true), None) => {
+                ExprKind::Conform(Box::new(expr), self.range_check(&ty, wanted, what))
+            }
+            (Err(error), _) => return self.fail(self.mismatch(error, &expr, &ty, wanted)),
         };
         Typed { expr: Expr::new(at, kind), ty }
     }
 
-    pub(super) fn demand(
+    pub(super) fn range_check(
         &mut self,
         found: &Type,
         wanted: &Type,
         what: &Arc<str>,
     ) -> Arc<RangeCheck> {
         let ty = if *wanted == Type::Any { found.read() } else { wanted.clone() };
-        if let Some(same) = self.demands.get(what).filter(|last| last.ty == ty) {
+        if let Some(same) = self.range_checks.get(what).filter(|last| last.ty == ty) {
             return same.clone();
         }
-        let demand = Arc::new(RangeCheck { ty, what: what.clone() });
-        self.demands.insert(what.clone(), demand.clone());
-        demand
+        let check = Arc::new(RangeCheck { ty, what: what.clone() });
+        self.range_checks.insert(what.clone(), check.clone());
+        check
     }
 
     /// A bare numeral where a unit is wanted gets a suggestion.
     pub(super) fn mismatch(
         &self,
-        fault: ValueError,
+        error: ValueError,
         expr: &Expr,
         found: &Type,
         wanted: &Type,
     ) -> Diagnostic {
-        let (error, numeral) = (fault.at(expr.at), self.sources.text(expr.at));
-        let bare = found.scalar().is_some_and(|scalar| scalar.dimension.is_none())
+        let diagnostic = error.at(expr.at);
+        let numeral = self.sources.text(expr.at);
+        let is_bare = found.scalar().is_some_and(|scalar| scalar.dimension.is_none())
+            && expr.constant().is_some()
             && numeral.replace('_', "").parse::<f64>().is_ok();
-        match wanted
-            .scalar()
-            .filter(|scalar| bare && expr.constant().is_some() && !scalar.dimension.is_none())
-        {
-            Some(scalar) => {
-                let own = scalar.unit.as_deref().cloned();
-                let unit = own
-                    .unwrap_or_else(|| crate::value::show::script_unit(wanted, scalar.dimension));
-                let meant = crate::units::print::with_unit(numeral, unit.text());
-                error
-                    .help(format!("units are never guessed; did you mean `{meant}`?"))
-                    .fix(expr.at, meant)
-            }
-            None => error,
+        let Type::Scalar(scalar) = wanted else { return diagnostic };
+        if !is_bare || scalar.dimension.is_none() {
+            return diagnostic;
         }
+        let own = scalar.unit.as_deref().cloned();
+        let unit = own.unwrap_or_else(|| show::script_unit(wanted, scalar.dimension));
+        let meant = print::with_unit(numeral, unit.text());
+        diagnostic
+            .help(format!("units are never guessed; did you mean `{meant}`?"))
+            .fix(expr.at, meant)
     }
 
     /// Refuses a type that would take too long to work with.
     pub(super) fn bounded(&mut self, typed: Typed) -> Typed {
-        let problem = match () {
-            () if typed.ty.depth() > MAX_NESTING => {
-                format!("this value is nested more than {MAX_NESTING} deep")
-            }
-            () if typed.ty.size() > 5_000_000 => {
-                "this value has more than 5 million different parts".into()
-            }
-            () => return typed,
+        let problem = if typed.ty.depth() > MAX_NESTING {
+            format!("this value is nested more than {MAX_NESTING} deep")
+        } else if typed.ty.size() > MAX_TYPE_SIZE {
+            format!(
+                "this value has more than {} million different parts",
+                MAX_TYPE_SIZE / 1_000_000
+            )
+        } else {
+            return typed;
         };
         // What is built on it would only pass the limit again.
         if self.diagnostics.iter().any(|earlier| earlier.message == problem) {
@@ -194,10 +209,10 @@ impl Checker<'_> {
     ) -> Typed {
         let what = format!("`{}`", operator.symbol()).into();
         let mut operands = vec![self.expected(first, &Type::Bool, &what).expr];
-        let ((), _, effect) = self.apart(|this| {
-            operands.extend(
-                rest.iter().map(|(_, operand)| this.expected(operand, &Type::Bool, &what).expr),
-            );
+        let ((), _, effect) = self.conditionally(|this| {
+            for (_, operand) in rest {
+                operands.push(this.expected(operand, &Type::Bool, &what).expr);
+            }
         });
         let kind =
             ExprKind::Logic(operator == Operator::And, operands.into(), effect.min(Effect::Shapes));
@@ -206,8 +221,8 @@ impl Checker<'_> {
 
     fn conditional(&mut self, span: Span, [condition, yes, no]: &[ast::Expr; 3]) -> Typed {
         let condition = self.expected(condition, &Type::Bool, &"`if`".into()).expr;
-        let (yes, yes_cost, yes_effect) = self.apart(|this| this.expression(yes));
-        let (no, no_cost, no_effect) = self.apart(|this| this.expression(no));
+        let (yes, yes_cost, yes_effect) = self.conditionally(|this| this.expression(yes));
+        let (no, no_cost, no_effect) = self.conditionally(|this| this.expression(no));
         let Some(ty) = yes.ty.join(&no.ty) else {
             return self.fail(self.disagreement(
                 "the branches of an `if`",
@@ -237,17 +252,18 @@ impl Checker<'_> {
             if numeric { DiagnosticCode::UnitMismatch } else { DiagnosticCode::TypeMismatch };
         let phrase =
             |ty: &Type| if let Type::Record(_) = ty { format!("`{ty}`") } else { ty.phrase() };
-        let fault =
+        let error =
             ValueError::new(code, format!("{both} must have one type")).help("change one of them");
-        self.mismatch(fault, &second.expr, &second.ty, &first.read())
+        self.mismatch(error, &second.expr, &second.ty, &first.read())
             .label(phrase(&second.ty))
             .related(at, phrase(first))
     }
 
     fn shown_as(&mut self, inner: &ast::Expr, span: Span) -> Typed {
-        let (found, unit) = (self.expression(inner), self.unit(span));
-        let Some(unit) = unit else { return Typed::error(self.at(span)) };
-        let (whole, read) = (self.at(inner.span.to(span)), found.ty.read());
+        let found = self.expression(inner);
+        let Some(unit) = self.unit(span) else { return Typed::error(self.at(span)) };
+        let whole = self.at(inner.span.to(span));
+        let read = found.ty.read();
         let misfit = std::cell::Cell::new(None);
         let ty = read.map_leaves(&|leaf| match leaf {
             Type::Scalar(scalar) if scalar.dimension == unit.dimension() => {
@@ -283,8 +299,8 @@ pub(super) fn widened(found: Typed, ty: &Type) -> Expr {
     if !found.ty.has_flow() || found.ty == *ty || *ty == Type::Flow {
         return found.expr;
     }
-    let demand = RangeCheck { ty: ty.clone(), what: "this".into() };
-    Expr::new(found.expr.at, ExprKind::Conform(Box::new(found.expr), Arc::new(demand)))
+    let check = RangeCheck { ty: ty.clone(), what: "this".into() };
+    Expr::new(found.expr.at, ExprKind::Conform(Box::new(found.expr), Arc::new(check)))
 }
 
 /// Marks a value that is written or shown in `unit`, if that is `degC`.

@@ -20,8 +20,10 @@ impl Checker<'_> {
         let call = self.at(span);
         arguments[UNITS] = Some(Expr::new(call, ExprKind::Const(units(inputs))));
         let not_written = |at| {
-            Diagnostic::new(DiagnosticCode::TypeMismatch, at, "the outputs and their units must be written out in the call")
-                .help("their types must be known before anything runs; write `outputs: {upsets: \"FIT\"}`")
+            let message = "the outputs and their units must be written out in the call";
+            let help = "their types must be known before anything runs; \
+                write `outputs: {upsets: \"FIT\"}`";
+            Diagnostic::new(DiagnosticCode::TypeMismatch, at, message).help(help)
         };
         let (keys, declared) = match &arguments[OUTPUTS] {
             Some(Expr { kind: ExprKind::Record(record), .. }) => &**record,
@@ -36,7 +38,7 @@ impl Checker<'_> {
             match entry.constant().map(external::unit) {
                 Some(Ok(unit)) if unit.text().is_empty() => fields.push(Type::NUMBER.into()),
                 Some(Ok(unit)) => fields.push(Type::written_in(&Arc::new(unit)).into()),
-                Some(Err(fault)) => self.diagnostics.push(fault.at(entry.at)),
+                Some(Err(error)) => self.diagnostics.push(error.at(entry.at)),
                 None => self.diagnostics.push(not_written(entry.at)),
             }
         }
@@ -45,7 +47,8 @@ impl Checker<'_> {
     }
 }
 
-/// For each number in a value of this type, the unit that `--get` would print it in. A list has one for all items.
+/// For each number in a value of this type, the unit that `--get` would print it in.
+/// A list has one for all items.
 fn units(ty: &Type) -> Value {
     match ty {
         Type::Scalar(scalar) => Value::string(show::script_unit(ty, scalar.dimension).text()),

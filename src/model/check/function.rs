@@ -26,7 +26,7 @@ impl Checker<'_> {
                     span,
                     format!("`{}` is a distribution, not a value", function.name),
                 );
-                self.loose(arguments);
+                self.check_unbound_arguments(arguments);
                 Some(self.fail(error.help(format!(
                     "it follows a parameter's value: `param x = 1 ~ {}(…)`",
                     function.name
@@ -47,7 +47,7 @@ impl Checker<'_> {
         function: &Function,
         arguments: &'w [Argument],
     ) -> Option<Vec<&'w ast::Expr>> {
-        let (name, inputs) = (function.name, function.inputs);
+        let Function { name, inputs, .. } = *function;
         let usage = || format!("write `{name}({})`", inputs.join(", "));
         let mut ordered = vec![None; inputs.len()];
         for (position, argument) in arguments.iter().enumerate() {
@@ -68,7 +68,7 @@ impl Checker<'_> {
                         self.error(code, at, format!("`{name}` has no place for this argument"))
                             .help(usage()),
                     );
-                    self.loose(arguments);
+                    self.check_unbound_arguments(arguments);
                     return None;
                 }
             }
@@ -82,7 +82,7 @@ impl Checker<'_> {
                 )
                 .help(usage()),
             );
-            self.loose(arguments);
+            self.check_unbound_arguments(arguments);
         }
         ordered.into_iter().collect()
     }
@@ -93,7 +93,8 @@ impl Checker<'_> {
         function: &Function,
         arguments: &[&ast::Expr],
     ) -> Option<Typed> {
-        let (op, at, what) = (function.op, self.at(span), format!("`{}`", function.name));
+        let op = function.op;
+        let what = format!("`{}`", function.name);
         let input = |this: &mut Self, index: usize, ty: &Type| {
             let what = if arguments.len() == 1 {
                 what.clone()
@@ -105,9 +106,8 @@ impl Checker<'_> {
         let like = |scalar: &Scalar| Type::Scalar(derived(scalar.clone()));
         let (operands, ty) = match op {
             Op::Sqrt => {
-                return self
-                    .number(arguments[0], &what)
-                    .map(|x| self.raised(span, op, x, 0.5, None));
+                let x = self.number(arguments[0], &what)?;
+                return Some(self.raised(span, op, x, 0.5, None));
             }
             Op::Abs => {
                 let x = self.number(arguments[0], &what)?;
@@ -138,26 +138,22 @@ impl Checker<'_> {
             Op::Len => {
                 let found = self.expression(arguments[0]);
                 if !matches!(found.ty, Type::Record(_)) {
-                    let fault = found.ty.fits(&Type::list(Type::Error), &what).err();
-                    self.diagnostics.extend(fault.map(|fault| fault.at(found.expr.at)));
+                    let error = found.ty.fits(&Type::list(Type::Error), &what).err();
+                    self.diagnostics.extend(error.map(|error| error.at(found.expr.at)));
                 }
                 let sized = matches!(found.ty, Type::Record(_) | Type::List(_));
                 (vec![sized.then_some(found.expr)?], Type::ranged(Dimension::NONE, Range::Count))
             }
-            _ => (
-                (0..arguments.len()).map(|index| input(self, index, &Type::NUMBER)).collect(),
-                Type::NUMBER,
-            ),
+            _ => {
+                let mut operands = Vec::with_capacity(arguments.len());
+                for index in 0..arguments.len() {
+                    operands.push(input(self, index, &Type::NUMBER));
+                }
+                (operands, Type::NUMBER)
+            }
         };
-        Some(Typed {
-            expr: apply(
-                at,
-                op,
-                ty.scalar().map_or(Dimension::NONE, |scalar| scalar.dimension),
-                operands,
-            ),
-            ty,
-        })
+        let dimension = ty.scalar().map_or(Dimension::NONE, |scalar| scalar.dimension);
+        Some(Typed { expr: apply(self.at(span), op, dimension, operands), ty })
     }
 
     /// A list of numbers, or with `levels` of levels, and the type of its items.
@@ -187,11 +183,11 @@ impl Checker<'_> {
         function: &Function,
         arguments: &[Argument],
     ) -> Option<Typed> {
-        let (op, what) = (function.op, format!("`{}`", function.name));
+        let op = function.op;
+        let what = format!("`{}`", function.name);
         let found = match arguments {
             [_, _, ..] if arguments.iter().all(|argument| argument.key == Key::Position) => {
-                let items =
-                    arguments.iter().map(|argument| self.expression(&argument.value)).collect();
+                let items = self.expressions(arguments.iter().map(|argument| &argument.value));
                 self.joined(span, items, &format!("the arguments of {what}"))
             }
             _ => {
@@ -225,7 +221,7 @@ impl Checker<'_> {
         ty: &Type,
         what: &Arc<str>,
     ) -> Option<DistributionCall> {
-        let laws =
+        let distributions =
             || FUNCTIONS.iter().filter(|function| matches!(function.op, Op::Distribution(_)));
         let (callee, arguments) = match &written.kind {
             ast::ExprKind::Call(callee, arguments) => (callee.span, &arguments[..]),
@@ -233,8 +229,8 @@ impl Checker<'_> {
         };
         // Nothing else can stand here, so a model's own `beta` does not hide the distribution.
         let name = self.text(callee);
-        let Some((function, Op::Distribution(law))) =
-            laws().find(|law| law.name == name).map(|law| (law, law.op))
+        let Some((function, Op::Distribution(distribution))) =
+            distributions().find(|each| each.name == name).map(|each| (each, each.op))
         else {
             let code = if matches!(self.lookup(name), Some(Meaning::Def(_))) {
                 DiagnosticCode::TypeMismatch
@@ -242,14 +238,18 @@ impl Checker<'_> {
                 DiagnosticCode::UnknownName
             };
             let error = self.error(code, callee, "this is not a distribution");
-            let error = error
-                .help(format!("the distributions are {}", quoted_list(laws().map(|law| law.name))));
-            self.diagnostics.push(error.suggest(closest(name, laws().map(|law| law.name))));
+            let error = error.help(format!(
+                "the distributions are {}",
+                quoted_list(distributions().map(|each| each.name))
+            ));
+            self.diagnostics
+                .push(error.suggest(closest(name, distributions().map(|each| each.name))));
             return None;
         };
         let arguments = self.in_order(written.span, function, arguments)?;
-        let scalar =
-            ty.scalar().filter(|scalar| law != Distribution::Beta || scalar.dimension.is_none());
+        let scalar = ty
+            .scalar()
+            .filter(|scalar| distribution != Distribution::Beta || scalar.dimension.is_none());
         let Some(scalar) = scalar else {
             let code = if ty.scalar().is_some() {
                 DiagnosticCode::UnitMismatch
@@ -261,20 +261,20 @@ impl Checker<'_> {
                 written.span,
                 format!("`{name}` cannot draw {what}, which is {}", ty.phrase()),
             );
-            self.diagnostics.extend(
-                (*ty != Type::Error)
-                    .then(|| error.help("a distribution draws one number, and `beta` a ratio")),
-            );
+            if *ty != Type::Error {
+                self.diagnostics
+                    .push(error.help("a distribution draws one number, and `beta` a ratio"));
+            }
             return None;
         };
         let mut checked = Vec::new();
         for (argument, input) in arguments.into_iter().zip(function.inputs) {
-            let plain = law == Distribution::Beta || *input == "error_factor";
+            let plain = distribution == Distribution::Beta || *input == "error_factor";
             let wanted = if plain { Type::NUMBER } else { Type::Scalar(derived(scalar.clone())) };
             let found = self.expected(argument, &wanted, &format!("`{input}`").into());
 
             checked.push(found.expr);
         }
-        Some(DistributionCall { at: self.at(written.span), law, arguments: checked })
+        Some(DistributionCall { at: self.at(written.span), law: distribution, arguments: checked })
     }
 }

@@ -1,8 +1,8 @@
-//! Fills the [`Index`](crate::model::index::Index) as names are resolved, if the caller asked for it.
+//! Fills the [`Index`](crate::model::index::Index) as names are resolved, if that was asked for.
 
 use super::names::Meaning;
 use super::{Checker, Local};
-use crate::model::index::{Detail, How, Kind, Mention, Origin, Symbol};
+use crate::model::index::{DeclarationKind, Detail, Mention, MentionKind, Origin, Symbol};
 use crate::model::program::{Callee, DefKind};
 use crate::source::Span;
 use crate::value::{RecordType, Type};
@@ -12,7 +12,7 @@ impl Checker<'_> {
         self.index.detail == Detail::Mentions
     }
 
-    fn note(&mut self, span: Span, how: How, symbol: impl FnOnce(&Self) -> Option<Symbol>) {
+    fn note(&mut self, span: Span, how: MentionKind, symbol: impl FnOnce(&Self) -> Option<Symbol>) {
         if self.is_indexing()
             && let Some(symbol) = symbol(self)
         {
@@ -21,7 +21,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn note_name(&mut self, span: Span, meaning: &Meaning) {
-        self.note(span, How::Names, |this| match meaning {
+        self.note(span, MentionKind::Names, |this| match meaning {
             Meaning::Local(local) => {
                 Some(Symbol::Named(this.at(this.frame.locals[*local as usize].name)))
             }
@@ -33,7 +33,13 @@ impl Checker<'_> {
         });
     }
 
-    pub(super) fn note_input(&mut self, span: Span, how: How, callee: &Callee, port: usize) {
+    pub(super) fn note_input(
+        &mut self,
+        span: Span,
+        how: MentionKind,
+        callee: &Callee,
+        port: usize,
+    ) {
         self.note(span, how, |this| match callee {
             Callee::Block(block) => Some(Symbol::Input(block.clone(), port)),
             Callee::Routine(id) => match &this.defs[id.0 as usize].kind {
@@ -43,14 +49,24 @@ impl Checker<'_> {
         });
     }
 
-    pub(super) fn note_entry(&mut self, span: Span, how: How, record: &RecordType, key: &str) {
+    pub(super) fn note_entry(
+        &mut self,
+        span: Span,
+        how: MentionKind,
+        record: &RecordType,
+        key: &str,
+    ) {
         self.note(span, how, |this| Some(this.index.entry(record, key, record.entry(key)?)));
     }
 
     /// The names of a function or a component, of which the first are its inputs.
     pub(super) fn note_locals(&mut self, inputs: usize) {
         for &local in self.frame.names.values().filter(|_| self.index.detail > Detail::Nothing) {
-            let kind = if (local as usize) < inputs { Kind::Input } else { Kind::Local };
+            let kind = if (local as usize) < inputs {
+                DeclarationKind::Input
+            } else {
+                DeclarationKind::Local
+            };
             let Local { name, ty, .. } = &self.frame.locals[local as usize];
             self.index.declared.insert(name.at(self.frame.file), (kind, ty.clone()));
         }
@@ -58,7 +74,7 @@ impl Checker<'_> {
 
     pub(super) fn note_variable(&mut self, name: Span, ty: &Type) {
         if self.is_indexing() {
-            self.index.declared.insert(self.at(name), (Kind::Variable, ty.clone()));
+            self.index.declared.insert(self.at(name), (DeclarationKind::Variable, ty.clone()));
         }
     }
 
@@ -66,12 +82,14 @@ impl Checker<'_> {
     pub(super) fn note_keys(
         &mut self,
         ty: &Type,
-        kind: Kind,
+        kind: DeclarationKind,
         names: &[Span],
         block: Option<&Callee>,
     ) {
         let Type::Record(record) = ty else { return };
-        if self.is_indexing() || kind == Kind::Output && self.index.detail == Detail::Instances {
+        if self.is_indexing()
+            || kind == DeclarationKind::Output && self.index.detail == Detail::Instances
+        {
             let places: Vec<_> = names.iter().map(|&name| self.at(name)).collect();
             let fields = record.fields.iter().map(|field| (kind, field.ty.clone()));
             self.index.declared.extend(places.iter().copied().zip(fields));

@@ -8,11 +8,13 @@ mod expression;
 mod external;
 mod function;
 mod index;
+mod literal;
 mod names;
 mod routine;
 mod statement;
 mod temperature;
 
+use std::mem::{replace, take};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -28,12 +30,20 @@ use crate::source::{Diagnostic, DiagnosticCode, FileId, Location, Sources, Span}
 use crate::units::Unit;
 use crate::value::Type;
 
+/// Searching all names for a suggestion is slow in a large model, so only this many are compared.
+const SUGGESTION_BUDGET: usize = 1_000_000;
+
+/// A branch that makes more items than this is built only if it is taken.
+const MAX_SPECULATIVE_ITEMS: u64 = 100;
+
 /// An expression with its type.
 struct Typed {
     expr: Expr,
     ty: Type,
 }
 
+/// The state of checking a model and its imports. Each file of this module adds the methods for
+/// one part of the language.
 struct Checker<'a> {
     sources: &'a Sources,
     modules: &'a [Option<Module>],
@@ -41,17 +51,18 @@ struct Checker<'a> {
     /// The top-level names of each file.
     scopes: Vec<FxHashMap<&'a str, DefId>>,
     defs: Vec<Def>,
-    /// For each definition.
+    /// For each definition, whether anything mentions it.
     used: Vec<bool>,
     allows: Allows,
     index: Index,
     diagnostics: Vec<Diagnostic>,
+    /// Each unit that was read, by its text.
     units: FxHashMap<&'a str, Arc<Unit>>,
     /// Splits with the same shares share their types, which saves most of their memory.
     splits: FxHashMap<Vec<Box<str>>, (crate::value::Keys, Type)>,
-    /// The last one for each name of a port, which the next call most likely shares.
-    demands: FxHashMap<Arc<str>, Arc<RangeCheck>>,
-    /// Searching all names for a suggestion is slow in a large model, so it is done only so often.
+    /// The last range check for each name of a port. The next call most likely shares it.
+    range_checks: FxHashMap<Arc<str>, Arc<RangeCheck>>,
+    /// What is left of [`SUGGESTION_BUDGET`].
     suggestions_left: usize,
     temperatures: temperature::Supplement,
     frame: Frame<'a>,
@@ -60,12 +71,14 @@ struct Checker<'a> {
 /// The state within one top-level statement.
 #[derive(Default)]
 struct Frame<'a> {
-    /// Whose text is being read.
+    /// The file whose text is being read.
     file: FileId,
-    /// Whose names it sees.
+    /// The file whose names it sees. For a setting or a query, that is the root file.
     scope: FileId,
     text: &'a str,
+    /// The folder that its paths start from, once a string has needed it.
     folder: Option<Arc<Path>>,
+    /// The position in `locals` of each local name that is in sight.
     names: FxHashMap<&'a str, u32>,
     locals: Vec<Local>,
     /// The names of the component's outputs.
@@ -73,17 +86,19 @@ struct Frame<'a> {
     effect: Effect,
     /// The least that expanding it takes.
     cost: Cost,
-    /// Within a part that may not be expanded.
+    /// Whether the checker is within a part that may never be expanded.
     conditional: bool,
+    /// The imported values that it reads whatever its conditions say.
     needs: Vec<DefId>,
     /// The units met so far, while an assert is checked.
     units: Option<Vec<Arc<Unit>>>,
 }
 
+/// A port, a name in a component, or a loop variable.
 #[derive(Default)]
 struct Local {
     name: Span,
-    /// `Error` until its statement is checked.
+    /// It is `Error` until its statement is checked.
     ty: Type,
     used: bool,
 }
@@ -103,8 +118,8 @@ pub(super) fn check(loaded: Loaded, request: &Request) -> Program {
         diagnostics,
         units: FxHashMap::default(),
         splits: FxHashMap::default(),
-        demands: FxHashMap::default(),
-        suggestions_left: 20_000_000,
+        range_checks: FxHashMap::default(),
+        suggestions_left: SUGGESTION_BUDGET,
         temperatures: temperature::Supplement::default(),
         frame: Frame::default(),
     };
@@ -123,7 +138,10 @@ pub(super) fn check(loaded: Loaded, request: &Request) -> Program {
         checker.enter(*file, *file);
         assertions.extend(checker.assertion(statement));
     }
-    let queries = queries.iter().map(|(file, query)| checker.query(*file, query)).collect();
+    let mut checked_queries = Vec::with_capacity(queries.len());
+    for (file, query) in &queries {
+        checked_queries.push(checker.query(*file, query));
+    }
     checker.report_unused();
     for (param, file, values) in &variations {
         let (values, _) = checker.query(*file, values);
@@ -137,7 +155,7 @@ pub(super) fn check(loaded: Loaded, request: &Request) -> Program {
         defs,
         order,
         assertions,
-        queries,
+        queries: checked_queries,
         allows,
         index,
         has_settings,
@@ -167,7 +185,7 @@ impl<'a> Checker<'a> {
         Diagnostic::new(code, self.at(span), message)
     }
 
-    /// Reports, and gives what stands in for the expression at fault.
+    /// Reports an error, and gives what stands in for the wrong expression.
     fn fail(&mut self, diagnostic: Diagnostic) -> Typed {
         let at = diagnostic.at;
         self.diagnostics.push(diagnostic);
@@ -183,16 +201,32 @@ impl<'a> Checker<'a> {
         self.frame.effect = self.frame.effect.max(effect);
     }
 
-    /// Checks a part that may be expanded any number of times, or never, and says what one time takes.
-    fn apart<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> (T, Cost, Effect) {
-        let frame = &mut self.frame;
-        let before = (frame.cost, frame.effect, frame.conditional);
-        (frame.cost, frame.effect, frame.conditional) = (Cost::default(), Effect::Plain, true);
+    /// Checks a part that may be expanded any number of times, or never. Gives the cost and the
+    /// effect of expanding it once.
+    fn conditionally<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> (T, Cost, Effect) {
+        let outer_cost = take(&mut self.frame.cost);
+        let outer_effect = take(&mut self.frame.effect);
+        let was_conditional = replace(&mut self.frame.conditional, true);
         let checked = check(self);
-        let frame = &mut self.frame;
-        let (cost, effect) = (frame.cost, frame.effect);
-        (frame.cost, frame.effect, frame.conditional) = (before.0, before.1.max(effect), before.2);
-        (checked, cost, if cost.items > 100 { effect.max(Effect::Shapes) } else { effect })
+        let cost = replace(&mut self.frame.cost, outer_cost);
+        let mut effect = self.frame.effect;
+        self.frame.effect = outer_effect.max(effect);
+        self.frame.conditional = was_conditional;
+        if cost.items > MAX_SPECULATIVE_ITEMS {
+            effect = effect.max(Effect::Shapes);
+        }
+        (checked, cost, effect)
+    }
+
+    /// The value, or `None` after its error is reported.
+    fn reported<T>(&mut self, result: Result<T, Box<Diagnostic>>) -> Option<T> {
+        match result {
+            Ok(value) => Some(value),
+            Err(error) => {
+                self.diagnostics.push(*error);
+                None
+            }
+        }
     }
 }
 

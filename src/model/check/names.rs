@@ -10,13 +10,17 @@ use crate::syntax::ast;
 use crate::units::Unit;
 use crate::value::{FUNCTIONS, Function, Level, Type, Value};
 
+/// A suggestion looks at no more local names than this.
+const MAX_LOCALS_COMPARED: usize = 1000;
+
+/// What a name stands for.
 pub(super) enum Meaning {
     Local(u32),
     Def(DefId),
     Block(Arc<Definition>),
     Function(&'static Function),
     Level(Level),
-    /// It has had its message.
+    /// The name is unknown, and that has been reported.
     Error,
 }
 
@@ -37,8 +41,7 @@ impl<'a> Checker<'a> {
             }
             _ => return None,
         };
-        let meaning =
-            meaning.map_err(|error| self.diagnostics.push(*error)).unwrap_or(Meaning::Error);
+        let meaning = self.reported(meaning).unwrap_or(Meaning::Error);
         let name = if let ast::ExprKind::Field(_, name) = expr.kind { name } else { expr.span };
         self.note_name(name, &meaning);
         match meaning {
@@ -94,8 +97,7 @@ impl<'a> Checker<'a> {
 
     fn suggestion(&mut self, wrong: &str, module: FileId, others: Vec<&'a str>) -> Option<&'a str> {
         let scope = &self.scopes[module.0 as usize];
-        self.suggestions_left =
-            self.suggestions_left.checked_sub(20 * (scope.len() + others.len()))?;
+        self.suggestions_left = self.suggestions_left.checked_sub(scope.len() + others.len())?;
         let natives =
             self.std_name(module).into_iter().flat_map(|name| self.registry.members(name));
         closest(wrong, scope.keys().copied().chain(natives.map(|member| member.0)).chain(others))
@@ -105,7 +107,7 @@ impl<'a> Checker<'a> {
         let name = self.text(span);
         let error =
             self.error(DiagnosticCode::UnknownName, span, format!("there is no `{name}` here"));
-        let others = (self.frame.names.keys().take(1000).copied())
+        let others = (self.frame.names.keys().take(MAX_LOCALS_COMPARED).copied())
             .chain(self.registry.members("").map(|member| member.0))
             .chain(FUNCTIONS.iter().map(|function| function.name))
             .chain(Level::ALL.map(Level::name));
@@ -115,16 +117,23 @@ impl<'a> Checker<'a> {
             let has = scope.contains_key(name) || self.member(FileId(file as u32), name).is_some();
             (has && self.frame.scope == FileId::ROOT).then(|| format!("{prefix}{name}"))
         };
-        Box::new(match () {
-            () if self.frame.outputs.contains(&name) => {
-                error.help(format!("an output is no name within its component: write `{name} = …` and `out {name} = {name}`"))
-            }
-            () if crate::source::std_module(name).is_some() => error.help(format!("add `use std.{name}`")),
-            () if let Some(qualified) = self.scopes.iter().enumerate().find_map(holder) => error.suggest(Some(&qualified)),
-            () if let Some(level) = Level::named(&format!("ASIL_{name}")) => error.suggest(Some(level.name())),
-            () if meant.is_none() && Unit::parse(name).is_ok() => error.help(format!("a unit follows a number: `1 {name}`")),
-            () => error.help(format!("define it with `{name} = …`")).suggest(meant),
-        })
+        let error = if self.frame.outputs.contains(&name) {
+            error.help(format!(
+                "an output is no name within its component: \
+                 write `{name} = …` and `out {name} = {name}`"
+            ))
+        } else if crate::source::std_module(name).is_some() {
+            error.help(format!("add `use std.{name}`"))
+        } else if let Some(qualified) = self.scopes.iter().enumerate().find_map(holder) {
+            error.suggest(Some(&qualified))
+        } else if let Some(level) = Level::named(&format!("ASIL_{name}")) {
+            error.suggest(Some(level.name()))
+        } else if meant.is_none() && Unit::parse(name).is_ok() {
+            error.help(format!("a unit follows a number: `1 {name}`"))
+        } else {
+            error.help(format!("define it with `{name} = …`")).suggest(meant)
+        };
+        Box::new(error)
     }
 
     fn unknown_member(&mut self, module: FileId, base: Span, span: Span) -> Box<Diagnostic> {
@@ -186,11 +195,11 @@ impl<'a> Checker<'a> {
     fn global(&mut self, span: Span, id: DefId) -> Typed {
         let def = &self.defs[id.0 as usize];
         if def.name.file != FileId::ROOT {
-            // It joins the model only when it is referred to, which a branch that is not taken does not.
+            // It joins the model only if a branch that is taken refers to it.
             self.frame.effect = self.frame.effect.max(def.effect.min(Effect::Shapes));
-            self.frame.needs.extend(
-                (!self.frame.conditional && self.frame.scope != FileId::ROOT).then_some(id),
-            );
+            if !self.frame.conditional && self.frame.scope != FileId::ROOT {
+                self.frame.needs.push(id);
+            }
         }
         self.typed(span, ExprKind::Global(id), def.ty.clone())
     }

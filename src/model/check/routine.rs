@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use super::declare::{for_each_mention, unused};
 use super::{Checker, Local, Typed};
 use crate::blocks::{Port, Presence, Signature};
-use crate::model::index::Kind;
+use crate::model::index::DeclarationKind;
 use crate::model::order::Mentions;
 use crate::model::program::*;
 use crate::source::{FileId, Span};
@@ -52,7 +52,8 @@ impl<'a> Checker<'a> {
         let (statements, outputs) = self.declare_body(&component.body, &mut head.spans);
         let first = head.ports.len() as u32;
 
-        let (mut mentions, text) = (Mentions::default(), self.frame.text);
+        let mut mentions = Mentions::default();
+        let text = self.frame.text;
         for value in statements.iter().map(|statement| statement.values().next()) {
             if let Some(value) = value {
                 for_each_mention(value, text, &mut Vec::new(), &mut |name, _| {
@@ -74,13 +75,16 @@ impl<'a> Checker<'a> {
             if let StatementKind::Binding { value, .. } | StatementKind::Output { value, .. } =
                 &statements[index as usize].kind
             {
-                let (Typed { expr, ty }, local) = (self.expression(value), first + index);
+                let Typed { expr, ty } = self.expression(value);
+                let local = first + index;
                 self.frame.locals[local as usize].ty = ty;
                 body.push(Binding { name: self.at(name(index)), local, value: expr });
             }
         }
-        let assertions =
-            component.body.iter().filter_map(|statement| self.assertion(statement)).collect();
+        let mut assertions = Vec::new();
+        for statement in &component.body {
+            assertions.extend(self.assertion(statement));
+        }
 
         let names = keys(outputs.keys().copied());
         let fields = outputs
@@ -98,7 +102,7 @@ impl<'a> Checker<'a> {
         let ty =
             Type::record(names, fields, unread.then_some(Type::Error), Some(head.name.clone()));
         let places: Vec<_> = outputs.values().map(|&local| head.spans[local as usize]).collect();
-        self.note_keys(&ty, Kind::Output, &places, None);
+        self.note_keys(&ty, DeclarationKind::Output, &places, None);
         let mut result = self.bounded(self.typed(component.name, record, ty));
         if unread {
             result.expr.kind = ExprKind::Error;
@@ -121,11 +125,9 @@ impl<'a> Checker<'a> {
                 if written.default.is_some() { Presence::Optional } else { Presence::Required };
             let port = Port::new(self.text(written.name), self.written_type(&written.ty), presence);
             let default = written.default.as_ref();
-            head.defaults.push(
-                default.map(|value| {
-                    self.apart(|this| this.expected(value, &port.ty, &port.what)).0.expr
-                }),
-            );
+            head.defaults.push(default.map(|value| {
+                self.conditionally(|this| this.expected(value, &port.ty, &port.what)).0.expr
+            }));
             self.frame.locals[local as usize].ty = port.ty.clone();
             self.name_local(written.name, local, &mut head.spans);
             head.ports.push(port);
@@ -148,7 +150,8 @@ impl<'a> Checker<'a> {
         body: &'s [Statement],
         spans: &mut Vec<Span>,
     ) -> (Vec<&'s Statement>, IndexMap<&'a str, u32>) {
-        let (mut statements, mut outputs) = (Vec::new(), IndexMap::new());
+        let mut statements = Vec::new();
+        let mut outputs = IndexMap::new();
         for statement in body {
             let move_out = "move it to the top level of the file, which the component sees";
             match statement.kind {

@@ -45,7 +45,9 @@ impl Checker<'_> {
             _ => return,
         };
         let def = &mut self.defs[id.0 as usize];
-        (def.ty, def.effect, def.kind) = (ty, self.frame.effect, kind);
+        def.ty = ty;
+        def.effect = self.frame.effect;
+        def.kind = kind;
     }
 
     pub(super) fn misplaced(&mut self, span: Span, message: &str, help: &str) {
@@ -62,7 +64,7 @@ impl Checker<'_> {
 
     pub(super) fn written_type(&mut self, written: &ast::TypeExpr) -> Type {
         let resolved = Type::resolve(written, self.frame.text, Some(self.frame.file));
-        resolved.map_err(|error| self.diagnostics.push(*error)).unwrap_or_default()
+        self.reported(resolved).unwrap_or_default()
     }
 
     fn param(

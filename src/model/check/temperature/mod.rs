@@ -108,7 +108,7 @@ pub(super) fn check(program: &mut Program, supplement: &Supplement, registry: &R
         } else if asserts.contains(&assertion.condition.at)
             && let Some(message) = Arc::get_mut(&mut assertion.wording)
         {
-            // A failed assert shows its sides in a unit of its condition, and these are differences.
+            // A failed assert shows its sides in one of its units, and these are differences.
             message.units.retain(|unit| !unit.is_celsius());
         }
     }

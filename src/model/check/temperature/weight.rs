@@ -227,7 +227,7 @@ impl Temperature {
         (self, other)
     }
 
-    /// What holds of a value that may be either of the two. `None` if they have no weight in common.
+    /// What holds of a value that may be either of the two. `None` if they share no weight.
     pub fn common(self, other: Self) -> Option<Self> {
         let possible = self.possible.intersection(other.possible)?;
         Some(Self {
