@@ -151,6 +151,16 @@ fn correct_models_are_quiet() {
         "limit = 450 K\nassert hot < 90% * limit",
         "assert close(less(hot, cold), 100 K, 1e-9) and close(hot, 398.15 K, 1e-9)",
         "assert [hot, hot - cold] != [cold, small]",
+        "fn mix(a: temperature, b: temperature, w: ratio) = a * (1 - w) + b * w\n\
+         x = [mix(hot, cold, 0%), mix(hot, cold, 30%), mix(hot, cold, 100%), mix(hot, 300 K, 9%)]",
+        "w = 30%\nx = (1 - w) * hot + w * cold\ny = abs(1 - w) * hot + w * cold",
+        "all = [{t: hot, w: 0.5}, {t: cold, w: 0.5}]\n\
+         x = sum([p.t * p.w for p in all]) / sum(all.w)",
+        "all = [{t: hot, w: 3}, {t: cold, w: 1}]\nx = sum([p.t * p.w for p in all]) / sum(all.w)",
+        "all = [{t: hot, w: 1}]\nx = sum([p.t * p.w for p in all]) / sum(all.w)",
+        "all = [{t: hot, on: 3 h}, {t: 300 K, on: 1 h}]\n\
+         x = sum([p.t * p.on / sum(all.on) for p in all]) + small",
+        "param n = 1\nx = sum([hot]) / n",
         "total = hot + cold\nassert close(total / 2, 75 degC, 1e-9)",
         "a = 30% * hot\nb = 70% * cold\nassert a + b < hot",
         "param w = 30%\nassert w * hot + (1 - w) * cold < hot and (hot + w * cold) / (1 + w) < hot",
@@ -261,6 +271,12 @@ fn an_error_in_an_import_shows_the_call_and_the_argument() {
     for words in ["heat.sncv:1:54", "it is in `degC` here", "`heat.junction`"] {
         output.fails(1, words);
     }
+}
+
+#[test]
+fn a_comparison_shows_which_side_is_the_difference() {
+    let folder = Folder::with_model("x = 85 degC - 10 degC\nassert x < 100 degC\n");
+    folder.sncv(&["check", "model.sncv"]).fails(1, "╰── a difference of temperatures");
 }
 
 #[test]

@@ -84,10 +84,12 @@ impl Inference<'_> {
     pub(super) fn sum(&mut self, terms: &[Operand]) -> Shape {
         if !terms.iter().any(|term| term.shape.temperature().is_some()) {
             self.judge_reciprocals(terms);
-            return Shape::Unknown;
+            return constant_sum(terms).map_or(Shape::Unknown, Shape::Factor);
         }
         let value = |term: &Operand| term.shape.temperature().unwrap_or(Temperature::UNKNOWN);
         let mut total = value(&terms[0]);
+        // The sum of a list may be that of a mean, however short the list is.
+        total.is_weighted |= terms.len() == 1;
         // The term since which the sum has been of neither kind.
         let mut culprit = &terms[0];
         for term in &terms[1..] {
@@ -98,7 +100,8 @@ impl Inference<'_> {
         }
 
         // A temperature with an unknown weight needs another such term to make up the rest.
-        let weighted = terms.iter().filter(|term| value(term).possible.is_unbounded()).count();
+        let is_weighted = |each: &Temperature| each.is_weighted || each.possible.is_unbounded();
+        let weighted = terms.iter().map(value).filter(is_weighted).count();
         let lacks_the_rest = weighted == 1 && terms.len() > 1 && total.likely.has_a_kind();
         for term in terms {
             let Some(finding) = value(term).finding else { continue };
@@ -199,7 +202,8 @@ impl Inference<'_> {
         if scaled.finding.is_some() {
             return scaled;
         }
-        let is_one_temperature = value.is_celsius() && value.likely == Weights::POINT;
+        let is_one_temperature =
+            value.is_celsius() && value.likely == Weights::POINT && !value.is_weighted;
         scaled.finding =
             if is_one_temperature && !by.is_constant() && dimension == Dimension::TEMPERATURE {
                 // `share * t` is right only as a term of a weighted sum, which withdraws this.
@@ -264,9 +268,13 @@ impl Inference<'_> {
             }
             (None, None) => {
                 let is_certain = is_required && common.is_none();
-                for (side, at, other) in [(first, first_at, second), (second, second_at, first)] {
+                let sides =
+                    [(first, first_at, second, second_at), (second, second_at, first, first_at)];
+                for (side, at, other, other_at) in sides {
                     if side.is_celsius() && other.likely.is_difference() {
-                        self.report(Misuse::NotADifference, at, side.celsius, is_certain);
+                        let finding =
+                            self.report(Misuse::NotADifference, at, side.celsius, is_certain);
+                        self.findings[finding].difference = Some(other_at);
                     }
                 }
             }
@@ -274,6 +282,15 @@ impl Inference<'_> {
         }
         common
     }
+}
+
+/// The value of a sum of constants, such as `1 - share`.
+fn constant_sum(terms: &[Operand]) -> Option<f64> {
+    let signed = |term: &Operand| match term.shape {
+        Shape::Factor(number) => Some(if term.is_inverted { -number } else { number }),
+        _ => None,
+    };
+    terms.iter().map(signed).sum()
 }
 
 fn is_one_degree(expr: &Expr) -> bool {

@@ -30,10 +30,7 @@ impl Inference<'_> {
     fn arguments(&mut self, call: &Call, signature: &Signature) -> Vec<Argument> {
         let mut arguments = Vec::with_capacity(call.arguments.len());
         for argument in &call.arguments {
-            arguments.push(match argument {
-                Some(value) => Some((self.expression(value), value.at)),
-                None => None,
-            });
+            arguments.push(argument.as_ref().map(|value| (self.expression(value), value.at)));
         }
         for spread in &call.spreads {
             let record = self.expression(&spread.record);
@@ -74,10 +71,7 @@ impl Inference<'_> {
         }
         let mut inputs = Vec::with_capacity(arguments.len());
         for (argument, port) in arguments.into_iter().zip(&routine.signature.ports) {
-            inputs.push(match argument {
-                Some((shape, at)) => Some(self.conform(&shape, &port.ty, at)),
-                None => None,
-            });
+            inputs.push(argument.map(|(shape, at)| self.conform(&shape, &port.ty, at)));
         }
         self.calls.push((at, id));
         let result = self.body(id, routine, inputs);

@@ -27,6 +27,8 @@ pub(super) struct Finding {
     pub at: Location,
     /// The `degC` that the value at fault goes back to.
     pub celsius: Option<Location>,
+    /// The difference that it stands beside.
+    pub difference: Option<Location>,
     /// The calls that lead to `at`, outermost first.
     pub calls: Vec<(Location, DefId)>,
     /// No correct model can mean this, so it is an error.
@@ -49,6 +51,11 @@ impl Finding {
         };
         if let Some(celsius) = self.celsius.filter(|celsius| !is_in_sight(celsius)) {
             diagnostic = diagnostic.related(celsius, "it is in `degC` here");
+        }
+        if let Some(difference) = self.difference
+            && difference != self.at
+        {
+            diagnostic = diagnostic.related(difference, "a difference of temperatures");
         }
         for &(at, callee) in self.calls.iter().rev() {
             let name = program.qualified(program[callee].name);

@@ -260,7 +260,15 @@ impl<'a> Inference<'a> {
         is_certain: bool,
     ) -> usize {
         let calls = self.calls.clone();
-        self.findings.push(Finding { misuse, at, celsius, calls, is_certain, is_withdrawn: false });
+        self.findings.push(Finding {
+            misuse,
+            at,
+            celsius,
+            difference: None,
+            calls,
+            is_certain,
+            is_withdrawn: false,
+        });
         self.findings.len() - 1
     }
 

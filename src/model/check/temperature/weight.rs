@@ -113,6 +113,8 @@ pub(super) struct Temperature {
     pub subtracted: Option<Location>,
     /// It came through a port. A formula for any temperature may scale it on the absolute scale.
     pub is_argument: bool,
+    /// It is made of weighted temperatures, and may yet be divided by the sum of their weights.
+    pub is_weighted: bool,
     /// If it is of neither kind, the position of the finding that says so.
     pub finding: Option<usize>,
 }
@@ -127,6 +129,7 @@ impl Temperature {
             celsius: None,
             subtracted: None,
             is_argument: false,
+            is_weighted: false,
             finding: None,
         }
     }
@@ -168,6 +171,7 @@ impl Temperature {
         let mut scaled = Self {
             possible: self.possible.times(possible),
             likely: self.likely.times(likely),
+            is_weighted: self.is_weighted || self.is_celsius(),
             finding: None,
             ..self
         };
@@ -200,6 +204,7 @@ impl Temperature {
             celsius: if takes_the_right { right.celsius } else { left.celsius.or(right.celsius) },
             subtracted: left.subtracted.or(right.celsius.filter(|_| subtracts)),
             is_argument: left.is_argument || right.is_argument,
+            is_weighted: left.is_weighted || right.is_weighted,
             finding: None,
         }
     }
@@ -236,6 +241,7 @@ impl Temperature {
             celsius: self.celsius.or(other.celsius),
             subtracted: self.subtracted.or(other.subtracted),
             is_argument: self.is_argument || other.is_argument,
+            is_weighted: self.is_weighted || other.is_weighted,
             finding: self.finding.or(other.finding),
         })
     }
