@@ -1,4 +1,7 @@
 //! The three charts of the paper's Fig. 6, for a cost of up to 20.
+//!
+//! They are drawn with `plotters`, because sncv's own plots have no grouped bars and are not part
+//! of its API.
 
 use std::error::Error;
 
@@ -11,6 +14,10 @@ const SERIES: [(&str, RGBColor); 3] = [
     ("MAX", RGBColor(150, 150, 150)),
     ("OPT", RGBColor(0, 114, 178)),
 ];
+
+/// The width of a bar, and the distance from one to the next. That of the groups is 1.
+const BAR: f64 = 0.25;
+const PITCH: f64 = 0.26;
 
 /// `results` has the percentages that MIN, MAX and OPT accept.
 pub fn draw(file: &str, results: &[(Technology, [f64; 3])]) -> Result<(), Box<dyn Error>> {
@@ -45,11 +52,9 @@ pub fn draw(file: &str, results: &[(Technology, [f64; 3])]) -> Result<(), Box<dy
             .x_label_area_size(44)
             .y_label_area_size(48)
             .build_cartesian_2d(-0.5..groups.len() as f64 - 0.5, 0.0..100.0)?;
-        let label = |x: &f64| {
-            groups
-                .get(*x as usize)
-                .filter(|_| x.fract() == 0.0)
-                .map_or(String::new(), |group| group.0.clone())
+        let label = |x: &f64| match groups.get(*x as usize) {
+            Some((name, _)) if x.fract() == 0.0 => name.clone(),
+            _ => String::new(),
         };
         chart
             .configure_mesh()
@@ -65,8 +70,8 @@ pub fn draw(file: &str, results: &[(Technology, [f64; 3])]) -> Result<(), Box<dy
             .draw()?;
         for (index, (_, colour)) in SERIES.iter().enumerate() {
             chart.draw_series(groups.iter().enumerate().map(|(group, (_, shares))| {
-                let left = group as f64 - 0.39 + 0.26 * index as f64;
-                Rectangle::new([(left, 0.0), (left + 0.25, shares[index])], colour.filled())
+                let left = group as f64 + PITCH * (index as f64 - SERIES.len() as f64 / 2.0);
+                Rectangle::new([(left, 0.0), (left + BAR, shares[index])], colour.filled())
             }))?;
         }
     }

@@ -1,20 +1,28 @@
 //! A panel of curves, with a legend above and the thresholds named at the side.
 
-use super::canvas::{
-    Anchor, COLOURS, Canvas, Frame, GREY, INK, Point, axis_room, fitted, spread, width,
-};
+use super::axes::{self, Axes};
+use super::figure::{Margins, Panel, frame};
+use super::label;
+use super::mark::{self, Mark};
 use super::scale::Scale;
-use super::{Mark, Panel, frame};
+use crate::render::svg::{Anchor, Canvas, FAINT_INK, INK, Point, Rectangle, SERIES};
 
 /// Up to so many points, each gets a dot.
 const MAX_DOTS: usize = 30;
 
-/// So that curves differ in print too.
+/// Curves differ in their dashes too, so that they print in grey.
 const DASHES: [&str; 4] = ["", "8 3", "2 3", "8 3 2 3"];
+
+/// In the legend: the length of a curve's sample, the room for it, and the gap after an entry.
+const SAMPLE: f64 = 26.0;
+const SAMPLE_ROOM: f64 = 32.0;
+const ENTRY_GAP: f64 = 16.0;
+const LEGEND_ROW: f64 = 17.0;
 
 pub(super) struct Curve {
     pub name: String,
     pub points: Vec<Point>,
+    /// Positions in the palette and in [`DASHES`], which start again at their ends.
     pub colour: usize,
     pub dashes: usize,
 }
@@ -32,25 +40,24 @@ impl Curve {
     }
 
     fn ink(&self) -> &'static str {
-        COLOURS[self.colour % COLOURS.len()]
+        SERIES[self.colour % SERIES.len()]
     }
 }
 
 impl Panel for Lines {
-    fn margins(&self) -> (f64, f64) {
-        (
-            axis_room(&self.y),
-            28.0 + self.marks.iter().map(|mark| width(&mark.label)).fold(0.0, f64::max),
-        )
+    fn margins(&self) -> Margins {
+        let labels = label::widest(self.marks.iter().map(|mark| &mark.label));
+        Margins { left: axes::room(&self.y), right: 28.0 + labels }
     }
 
     fn draw(&self, canvas: &mut Canvas, left: f64, right: f64, top: f64) -> f64 {
-        let frame = frame(left, right, self.legend(canvas, left, right, top));
-        canvas.grid(frame, &self.x, &self.y);
-        self.thresholds(canvas, frame);
-        let bottom = canvas.axes(frame, &self.x, &self.y);
+        let below_legend = self.legend(canvas, left, right, top);
+        let axes = Axes { frame: frame(left, right, below_legend), x: &self.x, y: &self.y };
+        axes.grid(canvas);
+        self.thresholds(canvas, &axes);
+        let bottom = axes.draw(canvas);
         for curve in &self.curves {
-            let place = |&(x, y): &Point| (frame.x(self.x.share(x)), frame.y(self.y.share(y)));
+            let place = |&(x, y): &Point| (axes.x(x), axes.y(y));
             let points = thinned(&curve.points.iter().map(place).collect::<Vec<_>>());
             match (self.x.is_named, self.y.is_named) {
                 // There is nothing between two names.
@@ -59,7 +66,9 @@ impl Panel for Lines {
                 (false, false) => curve.stroke(canvas, &points),
             }
             if curve.points.len() <= MAX_DOTS || self.x.is_named {
-                points.iter().for_each(|&point| canvas.dot(point, curve.ink()));
+                for point in points {
+                    canvas.dot(point, curve.ink());
+                }
             }
         }
         bottom
@@ -69,31 +78,35 @@ impl Panel for Lines {
 impl Lines {
     /// Gives its lower edge.
     fn legend(&self, canvas: &mut Canvas, left: f64, right: f64, top: f64) -> f64 {
-        let (mut x, mut y) = (left, top + 8.0);
+        let mut x = left;
+        let mut y = top + 8.0;
         for curve in &self.curves {
-            let name = fitted(&curve.name, right - left - 32.0);
-            if x > left && x + 32.0 + width(&name) > right {
-                (x, y) = (left, y + 17.0);
+            let name = label::fitted(&curve.name, right - left - SAMPLE_ROOM);
+            let width = SAMPLE_ROOM + label::width(&name);
+            if x > left && x + width > right {
+                x = left;
+                y += LEGEND_ROW;
             }
-            match self.x.is_named {
-                true => canvas.dot((x + 20.0, y), curve.ink()),
-                false => curve.stroke(canvas, &[(x, y), (x + 26.0, y)]),
+            if self.x.is_named {
+                canvas.dot((x + 20.0, y), curve.ink());
+            } else {
+                curve.stroke(canvas, &[(x, y), (x + SAMPLE, y)]);
             }
-            canvas.text((x + 32.0, y), &name, Anchor::Start, INK);
-            x += 48.0 + width(&name);
+            label::write(canvas, (x + SAMPLE_ROOM, y), &name, Anchor::Start, INK);
+            x += width + ENTRY_GAP;
         }
         y + 16.0
     }
 
-    fn thresholds(&self, canvas: &mut Canvas, frame: Frame) {
-        let lines: Vec<_> =
-            self.marks.iter().rev().map(|mark| frame.y(self.y.share(mark.value))).collect();
+    fn thresholds(&self, canvas: &mut Canvas, axes: &Axes) {
+        let Rectangle { left, right, top, bottom } = axes.frame;
+        let lines: Vec<_> = self.marks.iter().rev().map(|mark| axes.y(mark.value)).collect();
         let mut labels = lines.clone();
-        spread(&mut labels, frame.top - 6.0, frame.bottom);
-        for ((mark, y), label) in self.marks.iter().rev().zip(lines).zip(labels) {
-            canvas.line(&[(frame.left, y), (frame.right, y)], GREY, 1.0, "5 4");
-            canvas.line(&[(frame.right, y), (frame.right + 9.0, label)], GREY, 1.0, "");
-            canvas.text((frame.right + 12.0, label), &mark.label, Anchor::Start, GREY);
+        label::spread(&mut labels, top - 6.0, bottom);
+        for ((mark, y), label_y) in self.marks.iter().rev().zip(lines).zip(labels) {
+            canvas.line(&[(left, y), (right, y)], FAINT_INK, 1.0, mark::DASHES);
+            canvas.line(&[(right, y), (right + 9.0, label_y)], FAINT_INK, 1.0, "");
+            label::write(canvas, (right + 12.0, label_y), &mark.label, Anchor::Start, FAINT_INK);
         }
     }
 }
@@ -103,8 +116,8 @@ impl Lines {
 fn thinned(points: &[Point]) -> Vec<Point> {
     let kept = |column: &[Point]| {
         let by_height = |a: &usize, b: &usize| column[*a].1.total_cmp(&column[*b].1);
-        let (lowest, highest) =
-            ((0..column.len()).min_by(by_height), (0..column.len()).max_by(by_height));
+        let lowest = (0..column.len()).min_by(by_height);
+        let highest = (0..column.len()).max_by(by_height);
         let mut kept: Vec<_> =
             [0, column.len() - 1].into_iter().chain(lowest).chain(highest).collect();
         kept.sort_unstable();

@@ -1,12 +1,68 @@
 //! An axis: which values it spans, and where its ticks stand.
 
-use super::canvas::fitted;
-use crate::eval::batch::Kind;
-use crate::units::{Quantity, Unit, print};
-use crate::value::{Level, Type, Value, show};
+use super::label::fitted;
+use crate::units::print;
 
-/// More names than this do not fit along an axis.
+/// More names than this do not fit along an axis, and each gets so many pixels at most.
 const MAX_NAMES: usize = 16;
+const NAME_ROOM: f64 = 160.0;
+
+/// Ends are kept within this size, so that their difference is finite.
+const HUGE: f64 = 1e300;
+
+/// Ends that differ by less than this share differ only by rounding.
+const ROUNDING: f64 = 1e-13;
+
+/// Steps within a shorter span would underflow, and so would those around a smaller value.
+const TINY_SPAN: f64 = 1e-290;
+const TINY_VALUE: f64 = 1e-280;
+
+/// The room at each end, as a share of the span. Around a single value, it is a share of that.
+const ROOM: f64 = 0.04;
+const SINGLE_ROOM: f64 = 0.1;
+
+/// An axis starts at zero if its low end is below this share of its high one.
+const NEAR_ZERO: f64 = 0.25;
+
+/// The most steps between ticks. An axis that spans less than `NARROW` of its values has labels
+/// with many digits, and gets half as many.
+const MAX_STEPS: f64 = 8.0;
+const NARROW: f64 = 1e-5;
+
+/// A logarithmic axis labels so many decades at most. Below the given ratio of its ends, it has
+/// ticks within the decades too.
+const MAX_DECADES: i32 = 10;
+const FEW_DECADES: f64 = 200.0;
+
+/// The ratios of the ends of a logarithmic axis for which it has minor ticks.
+const WITH_MINOR_TICKS: std::ops::Range<f64> = 10.0..1e9;
+
+/// The sizes of numbers that are written without an exponent.
+const PLAIN: std::ops::Range<f64> = 1e-4..1e7;
+
+/// The least and the greatest of some values.
+#[derive(Clone, Copy)]
+pub(super) struct Extent {
+    pub low: f64,
+    pub high: f64,
+}
+
+impl Extent {
+    pub fn of(values: impl IntoIterator<Item = f64>) -> Self {
+        let mut extent = Self { low: f64::MAX, high: f64::MIN };
+        for value in values {
+            extent.low = extent.low.min(value);
+            extent.high = extent.high.max(value);
+        }
+        extent
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Tick {
+    pub value: f64,
+    pub label: String,
+}
 
 #[derive(Clone, Debug)]
 pub(super) struct Scale {
@@ -16,20 +72,19 @@ pub(super) struct Scale {
     pub is_log: bool,
     /// Its values are 0, 1, … and stand for names.
     pub is_named: bool,
-    pub ticks: Vec<(f64, String)>,
-}
-
-pub(super) fn extent(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
-    values.into_iter().fold((f64::MAX, f64::MIN), |(low, high), x| (low.min(x), high.max(x)))
+    pub ticks: Vec<Tick>,
 }
 
 impl Scale {
-    /// From exactly `low` to `high`, unless they differ only by rounding.
-    pub fn tight(label: String, (mut low, mut high): (f64, f64), is_log: bool) -> Self {
-        (low, high) = (low.clamp(-1e300, 1e300), high.clamp(-1e300, 1e300));
-        if high - low <= 1e-13 * high.abs() || !is_log && high - low < 1e-290 {
-            let room = if high.abs() < 1e-280 && !is_log { 1.0 } else { 0.1 * high.abs() };
-            (low, high) = (low - room, high + room);
+    /// It spans exactly the extent, unless the ends differ only by rounding.
+    pub fn tight(label: String, extent: Extent, is_log: bool) -> Self {
+        let mut low = extent.low.clamp(-HUGE, HUGE);
+        let mut high = extent.high.clamp(-HUGE, HUGE);
+        if high - low <= ROUNDING * high.abs() || (!is_log && high - low < TINY_SPAN) {
+            let is_zero = high.abs() < TINY_VALUE && !is_log;
+            let room = if is_zero { 1.0 } else { SINGLE_ROOM * high.abs() };
+            low -= room;
+            high += room;
         }
         let is_log = is_log && low > 0.0;
         let ticks =
@@ -37,40 +92,37 @@ impl Scale {
         Self { label, low, high, is_log, is_named: false, ticks }
     }
 
-    /// With some room at both ends, but none below a zero.
-    pub fn roomy(label: String, ends: (f64, f64), is_log: bool) -> Self {
-        let Self { label, low, high, is_log, .. } = Self::tight(label, ends, is_log);
-        let ends = match is_log {
-            true => {
-                let room = ((high.ln() - low.ln()) * 0.04).exp();
-                (low / room, high * room)
-            }
-            false if (0.0..0.25 * high).contains(&low) => (0.0, high * 1.04),
-            false => (low - 0.04 * (high - low), high + 0.04 * (high - low)),
+    /// It has some room at both ends, but none below a zero.
+    pub fn roomy(label: String, extent: Extent, is_log: bool) -> Self {
+        let Self { label, low, high, is_log, .. } = Self::tight(label, extent, is_log);
+        let extent = if is_log {
+            let room = ((high.ln() - low.ln()) * ROOM).exp();
+            Extent { low: low / room, high: high * room }
+        } else if (0.0..NEAR_ZERO * high).contains(&low) {
+            Extent { low: 0.0, high: high * (1.0 + ROOM) }
+        } else {
+            let room = ROOM * (high - low);
+            Extent { low: low - room, high: high + room }
         };
-        Self::tight(label, ends, is_log)
+        Self::tight(label, extent, is_log)
     }
 
     pub fn named(label: String, names: &[String]) -> Self {
-        let ticks = names.iter().enumerate().step_by(names.len().div_ceil(MAX_NAMES).max(1));
-        let ticks = ticks.map(|(index, name)| (index as f64, fitted(name, 160.0))).collect();
-        Self {
-            label,
-            low: -0.5,
-            high: names.len() as f64 - 0.5,
-            is_log: false,
-            is_named: true,
-            ticks,
-        }
+        let shown = names.iter().enumerate().step_by(names.len().div_ceil(MAX_NAMES).max(1));
+        let ticks = shown
+            .map(|(index, name)| Tick { value: index as f64, label: fitted(name, NAME_ROOM) })
+            .collect();
+        let high = names.len() as f64 - 0.5;
+        Self { label, low: -0.5, high, is_log: false, is_named: true, ticks }
     }
 
     /// Keeps only the ticks at whole numbers.
     pub fn whole(mut self) -> Self {
-        self.ticks.retain(|tick| tick.0.fract() == 0.0);
+        self.ticks.retain(|tick| tick.value.fract() == 0.0);
         self
     }
 
-    /// 0 at the low end and 1 at the high one.
+    /// Gives 0 at the low end and 1 at the high one.
     pub fn share(&self, value: f64) -> f64 {
         let [value, low, high] =
             [value, self.low, self.high].map(|x| if self.is_log { x.ln() } else { x });
@@ -81,14 +133,15 @@ impl Scale {
         (self.low..=self.high).contains(&value)
     }
 
-    pub fn minor_ticks(&self) -> impl Iterator<Item = f64> {
-        let shown = self.is_log && (10.0..1e9).contains(&(self.high / self.low));
-        let decades = shown.then(|| self.low.log10().floor() as i32..=self.high.log10() as i32);
-        let values = decades
-            .into_iter()
-            .flatten()
-            .flat_map(|decade| (2..10).map(move |n| f64::from(n) * 10f64.powi(decade)));
-        values.filter(|&value| self.contains(value))
+    pub fn minor_ticks(&self) -> Vec<f64> {
+        let mut values = Vec::new();
+        if self.is_log && WITH_MINOR_TICKS.contains(&(self.high / self.low)) {
+            for decade in self.low.log10().floor() as i32..=self.high.log10() as i32 {
+                values.extend((2..10).map(|digit| f64::from(digit) * 10f64.powi(decade)));
+            }
+        }
+        values.retain(|&value| self.contains(value));
+        values
     }
 }
 
@@ -97,110 +150,34 @@ fn decimal(digits: i64, exponent: i32) -> f64 {
     format!("{digits}e{exponent}").parse().unwrap_or(f64::NAN)
 }
 
-fn labelled(values: Vec<f64>) -> Vec<(f64, String)> {
-    let is_plain = values.iter().all(|value| *value == 0.0 || (1e-4..1e7).contains(&value.abs()));
+fn labelled(values: Vec<f64>) -> Vec<Tick> {
+    let is_plain = values.iter().all(|value| *value == 0.0 || PLAIN.contains(&value.abs()));
     let label = |value: f64| {
         if is_plain || value == 0.0 { print::exact(value) } else { format!("{value:e}") }
     };
-    values.into_iter().map(|value| (value, label(value))).collect()
+    values.into_iter().map(|value| Tick { value, label: label(value) }).collect()
 }
 
-/// At multiples of 1, 2 or 5 times a power of ten.
-fn steps(low: f64, high: f64) -> Vec<(f64, String)> {
-    // Labels with many digits need more room.
-    let most = if high - low < 1e-5 * high.abs() { 4.0 } else { 8.0 };
+/// Ticks at multiples of 1, 2 or 5 times a power of ten.
+fn steps(low: f64, high: f64) -> Vec<Tick> {
+    let most = if high - low < NARROW * high.abs() { MAX_STEPS / 2.0 } else { MAX_STEPS };
     let least = (high - low) / most;
     let exponent = least.log10().floor() as i32;
     let digit =
         [1, 2, 5].into_iter().find(|&digit| decimal(digit, exponent) >= least).unwrap_or(10);
     let first = (low / decimal(digit, exponent)).floor() as i64;
-    let values = (first..first + 12).map(|multiple| decimal(multiple * digit, exponent));
+    // The first multiple lies before the axis, and rounding may put it one further.
+    let multiples = first..=first + MAX_STEPS as i64 + 2;
+    let values = multiples.map(|multiple| decimal(multiple * digit, exponent));
     labelled(values.filter(|value| (low..=high).contains(value)).collect())
 }
 
-fn decades(low: f64, high: f64) -> Vec<(f64, String)> {
-    let (first, last) = (low.log10().floor() as i32, high.log10().ceil() as i32);
-    let digits: &[i64] = if high < 200.0 * low { &[1, 2, 5] } else { &[1] };
-    let shown = (first..=last).filter(|decade| decade % ((last - first) / 10 + 1) == 0);
+fn decades(low: f64, high: f64) -> Vec<Tick> {
+    let first = low.log10().floor() as i32;
+    let last = high.log10().ceil() as i32;
+    let digits: &[i64] = if high < FEW_DECADES * low { &[1, 2, 5] } else { &[1] };
+    let stride = (last - first) / MAX_DECADES + 1;
+    let shown = (first..=last).filter(|decade| decade % stride == 0);
     let values = shown.flat_map(|decade| digits.iter().map(move |&digit| decimal(digit, decade)));
     labelled(values.filter(|value| (low..=high).contains(value)).collect())
-}
-
-/// The values of a parameter or a result as a plot shows them.
-pub(super) struct Shown {
-    pub name: String,
-    pub values: Vec<f64>,
-    pub measure: Measure,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(super) enum Measure {
-    Unit(Unit),
-    /// The values are positions among these.
-    Names(Vec<String>),
-}
-
-impl Shown {
-    /// `numbers` and `table` are as a batch has them.
-    pub fn new(name: &str, ty: &Type, kind: Kind, numbers: &[f64], table: &[Value]) -> Self {
-        let names =
-            |names: &[&str]| Measure::Names(names.iter().map(|&name| name.into()).collect());
-        let (values, measure) = match kind {
-            Kind::Number(dimension) => {
-                let value = numbers.iter().fold(0.0, |most: f64, number| most.max(number.abs()));
-                let unit = show::people_unit(ty, Quantity { value, dimension });
-                (numbers.iter().map(|&number| unit.number(number)).collect(), Measure::Unit(unit))
-            }
-            Kind::Bool => (numbers.into(), names(&["false", "true"])),
-            Kind::Level => (numbers.into(), names(&Level::ALL.map(Level::title))),
-            Kind::Other => {
-                let mut names = indexmap::IndexSet::new();
-                let position = |&number: &f64| {
-                    names.insert_full(show::exact(&table[number as usize], ty)).0 as f64
-                };
-                (
-                    numbers.iter().map(position).collect(),
-                    Measure::Names(names.into_iter().collect()),
-                )
-            }
-        };
-        Self { name: name.into(), values, measure }
-    }
-
-    /// Such as `dram_rate [FIT]`.
-    pub fn label(&self) -> String {
-        self.measure.label(&self.name)
-    }
-
-    /// As a horizontal axis has it.
-    pub fn scale(&self, is_log: bool, is_roomy: bool) -> Scale {
-        let ends = extent(self.values.iter().copied());
-        let scale = match &self.measure {
-            Measure::Names(names) => return Scale::named(self.label(), names),
-            Measure::Unit(_) if is_roomy => Scale::roomy(self.label(), ends, is_log),
-            Measure::Unit(_) => Scale::tight(self.label(), ends, is_log),
-        };
-        if ends.1 - ends.0 >= 2.0 && self.values.iter().all(|value| value.fract() == 0.0) {
-            scale.whole()
-        } else {
-            scale
-        }
-    }
-}
-
-impl Measure {
-    pub fn label(&self, name: &str) -> String {
-        match self {
-            Self::Unit(unit) if !unit.text().is_empty() => format!("{name} [{}]", unit.text()),
-            _ => name.into(),
-        }
-    }
-
-    /// Whether values between these ends are better shown on a logarithmic axis. `is_urged` if the
-    /// other axis is one.
-    pub fn suits_log(&self, (low, high): (f64, f64), is_urged: bool) -> bool {
-        matches!(self, Self::Unit(unit) if unit.text() != "%")
-            && low > 0.0
-            && high / low > if is_urged { 30.0 } else { 1e4 }
-    }
 }

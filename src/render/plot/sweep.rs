@@ -1,13 +1,15 @@
 //! Picks the panels for a sweep: which parameter runs along the axis, and which results share one.
 
-use super::canvas::COLOURS;
+use super::figure::figure;
 use super::heat::Heat;
 use super::lines::{Curve, Lines};
-use super::scale::{Measure, Scale, Shown, extent};
-use super::{Mark, Panel, figure, marks};
+use super::mark::{Mark, marks};
+use super::scale::{Extent, Scale};
+use super::shown::{Measure, Shown};
 use crate::analysis::sweep::{Kept, Sweep};
 use crate::blocks::asil::Metric;
 use crate::eval::batch::{Column, Kind};
+use crate::render::svg::SERIES;
 use crate::value::show;
 
 const MAX_VALUES: u64 = 1 << 25;
@@ -16,6 +18,49 @@ const MAX_RESULTS: usize = 48;
 
 /// A heat map shows at most so many values of each parameter.
 const MAX_CELLS: u64 = 201;
+
+/// So many results share a panel at most, since each needs dashes of its own.
+const MAX_SHARING: usize = 4;
+
+/// Listed values get a logarithmic axis if their ends differ by this factor.
+const LISTED_LOG_RATIO: f64 = 1e3;
+
+/// A threshold of the PMHF is shown up to this factor above the curves, on a linear and on a
+/// logarithmic axis. One that is higher would flatten them.
+const MARK_REACH: f64 = 3.0;
+const LOG_MARK_REACH: f64 = 100.0;
+
+/// Why no plot can show a sweep.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum PlotError {
+    #[error("`--x` takes a single value, not a record")]
+    RecordAsAxis,
+    #[error("a plot holds {MAX_VALUES} values at most; use fewer `--points`")]
+    TooManyValues,
+    #[error("there is nothing to plot; add a `--get`")]
+    NoResults,
+    #[error("a plot shows {MAX_RESULTS} results at most; pick some with `--get`")]
+    TooManyResults,
+    #[error(
+        "the plot would have {0} curves for each result; vary two ranges for a heat map, or list \
+         {MAX_CURVES} combinations at most beside one range"
+    )]
+    TooManyCurves(u64),
+}
+
+/// A result that is drawn.
+struct Plotted<'a> {
+    column: &'a Column,
+    shown: Shown,
+}
+
+/// One of the two parameters of a heat map.
+struct Side {
+    scale: Scale,
+    /// The values that get a cell, and what each adds to the position of a point in the grid.
+    values: Vec<f64>,
+    offsets: Vec<usize>,
+}
 
 pub(crate) struct SweepPlot {
     layout: Layout,
@@ -38,15 +83,16 @@ enum Layout {
 }
 
 impl SweepPlot {
-    /// `x` names the column for the horizontal axis. Fails with the reason why no plot can show this sweep.
-    pub fn new(sweep: &Sweep, x: Option<&str>, is_default: bool) -> Result<Self, String> {
-        let (axes, columns) = (&sweep.grid.axes, &sweep.batch.columns);
+    /// `x` names the column for the horizontal axis.
+    pub fn new(sweep: &Sweep, x: Option<&str>, is_default: bool) -> Result<Self, PlotError> {
+        let axes = &sweep.grid.axes;
+        let columns = &sweep.batch.columns;
         let position = |x: &str| columns.iter().position(|column| column.name == x.trim());
-        let over =
-            x.map(|x| position(x).ok_or("`--x` takes a single value, not a record")).transpose()?;
+        let over = x.map(|x| position(x).ok_or(PlotError::RecordAsAxis)).transpose()?;
         let is_number =
             |axis: usize| matches!(sweep.batch.study.inputs[axis].kind, Kind::Number(_));
         let varied: Vec<_> = (0..axes.len()).filter(|&axis| axes[axis].len > 1).collect();
+        // The curves run along the axis that is most like a continuous one.
         let rank = |&axis: &usize| {
             (axes[axis].len > 1, axes[axis].is_range, is_number(axis), axes[axis].len)
         };
@@ -56,6 +102,7 @@ impl SweepPlot {
             }
             _ => Layout::Lines { along: (0..axes.len()).max_by_key(rank).unwrap_or(0), over },
         };
+        // Heat maps are large, so by default they leave out the two rates.
         let is_part = |column: usize| {
             matches!(layout, Layout::Heat { .. })
                 && is_default
@@ -63,63 +110,54 @@ impl SweepPlot {
         };
         let results: Vec<_> =
             (0..columns.len()).filter(|&column| Some(column) != over && !is_part(column)).collect();
-        match layout {
-            _ if sweep.grid.len.saturating_mul(columns.len() as u64) > MAX_VALUES => {
-                Err(format!("a plot holds {MAX_VALUES} values at most; use fewer `--points`"))
-            }
-            _ if results.is_empty() => Err("there is nothing to plot; add a `--get`".into()),
-            _ if results.len() > MAX_RESULTS => {
-                Err(format!("a plot shows {MAX_RESULTS} results at most; pick some with `--get`"))
-            }
-            Layout::Lines { along, .. } if sweep.grid.len / axes[along].len > MAX_CURVES => {
-                Err(format!(
-                    "the plot would have {} curves for each result; vary two ranges for a heat map, or list {MAX_CURVES} combinations at most beside one range",
-                    sweep.grid.len / axes[along].len
-                ))
-            }
-            _ => Ok(Self { layout, results, is_default }),
+        if sweep.grid.len.saturating_mul(columns.len() as u64) > MAX_VALUES {
+            return Err(PlotError::TooManyValues);
         }
+        if results.is_empty() {
+            return Err(PlotError::NoResults);
+        }
+        if results.len() > MAX_RESULTS {
+            return Err(PlotError::TooManyResults);
+        }
+        if let Layout::Lines { along, .. } = layout {
+            let curves = sweep.grid.len / axes[along].len;
+            if curves > MAX_CURVES {
+                return Err(PlotError::TooManyCurves(curves));
+            }
+        }
+        Ok(Self { layout, results, is_default })
     }
 
     pub fn draw(&self, sweep: &Sweep, kept: &Kept, title: &str) -> String {
         let data = Data { sweep, kept };
-        let panels: Vec<_> = match self.layout {
-            Layout::Heat { x, y } => self
-                .results
-                .iter()
-                .map(|&column| Box::new(data.heat(x, y, column)) as Box<dyn Panel>)
-                .collect(),
+        match self.layout {
+            Layout::Heat { x, y } => {
+                let panels = self.results.iter().map(|&column| data.heat(x, y, column));
+                figure(title, &panels.collect::<Vec<_>>())
+            }
             Layout::Lines { along, over } => {
                 let groups = self.groups(&data);
-                groups
-                    .iter()
-                    .map(|group| Box::new(data.lines(along, over, group)) as Box<dyn Panel>)
-                    .collect()
+                let panels = groups.iter().map(|group| data.lines(along, over, group));
+                figure(title, &panels.collect::<Vec<_>>())
             }
-        };
-        figure(title, &panels)
+        }
     }
 
     /// Results in one unit share a panel, as long as their curves can be told apart.
-    fn groups<'a>(&self, data: &Data<'a>) -> Vec<Vec<(&'a Column, Shown)>> {
-        let (columns, mut groups) =
-            (&data.sweep.batch.columns, Vec::<Vec<(&Column, Shown)>>::new());
+    fn groups<'a>(&self, data: &Data<'a>) -> Vec<Vec<Plotted<'a>>> {
+        let mut groups: Vec<Vec<Plotted>> = Vec::new();
         for &index in &self.results {
-            // Without a lifetime, PMHF is the residual.
-            let is_same = |earlier: usize| data.kept.columns[earlier] == data.kept.columns[index];
-            if self.is_default
-                && columns[index].name.ends_with(".pmhf")
-                && index.checked_sub(4).is_some_and(is_same)
-            {
+            if self.is_default && data.repeats_residual(index) {
                 continue;
             }
-            let shown = data.column(index);
-            match groups
-                .iter_mut()
-                .find(|group| group[0].1.measure == shown.measure && group.len() < 4)
-            {
-                Some(group) => group.push((&columns[index], shown)),
-                None => groups.push(vec![(&columns[index], shown)]),
+            let column = &data.sweep.batch.columns[index];
+            let result = Plotted { column, shown: data.column(index) };
+            let has_room = |group: &&mut Vec<Plotted>| {
+                group[0].shown.measure == result.shown.measure && group.len() < MAX_SHARING
+            };
+            match groups.iter_mut().find(has_room) {
+                Some(group) => group.push(result),
+                None => groups.push(vec![result]),
             }
         }
         groups
@@ -132,13 +170,23 @@ struct Data<'a> {
 }
 
 impl Data<'_> {
+    /// Whether a column is the PMHF of a goal without a lifetime, which is just its residual.
+    fn repeats_residual(&self, index: usize) -> bool {
+        let columns = &self.sweep.batch.columns;
+        let Some(goal) = columns[index].name.strip_suffix(".pmhf") else { return false };
+        let name = format!("{goal}.residual");
+        let residual = columns[..index].iter().rposition(|column| column.name == name);
+        residual.is_some_and(|residual| self.kept.columns[residual] == self.kept.columns[index])
+    }
+
     fn column(&self, index: usize) -> Shown {
         let Column { name, ty, kind, .. } = &self.sweep.batch.columns[index];
         Shown::new(name, ty, *kind, &self.kept.columns[index], &self.kept.others)
     }
 
     fn parameter(&self, axis: usize) -> Shown {
-        let (input, axis) = (&self.sweep.batch.study.inputs[axis], &self.sweep.grid.axes[axis]);
+        let input = &self.sweep.batch.study.inputs[axis];
+        let axis = &self.sweep.grid.axes[axis];
         let mut numbers = vec![0.0; axis.len as usize];
         axis.fill(0, &mut numbers);
         Shown::new(&input.name, &input.ty, input.kind, &numbers, &input.choices)
@@ -146,111 +194,112 @@ impl Data<'_> {
 
     /// Such as `ecc = true`, for the point at `index`: the values of all that varies but `along`.
     fn setting(&self, along: usize, index: u64) -> Vec<String> {
-        let (grid, inputs) = (&self.sweep.grid, &self.sweep.batch.study.inputs);
+        let grid = &self.sweep.grid;
+        let inputs = &self.sweep.batch.study.inputs;
         let setting = |axis: usize| {
             let number = grid.axes[axis].at(index / grid.stride(axis) % grid.axes[axis].len);
-            format!(
-                "{} = {}",
-                inputs[axis].name,
-                show::for_people(&inputs[axis].value(number), &inputs[axis].ty)
-            )
+            let input = &inputs[axis];
+            format!("{} = {}", input.name, show::for_people(&input.value(number), &input.ty))
         };
         (0..inputs.len()).filter(|&axis| axis != along).map(setting).collect()
     }
 
-    fn lines(&self, along: usize, over: Option<usize>, results: &[(&Column, Shown)]) -> Lines {
-        let (grid, parameter) = (&self.sweep.grid, self.parameter(along));
-        let (axis, stride) = (&grid.axes[along], grid.stride(along));
+    fn lines(&self, along: usize, over: Option<usize>, results: &[Plotted]) -> Lines {
+        let grid = &self.sweep.grid;
+        let axis = &grid.axes[along];
+        let stride = grid.stride(along);
+        let parameter = self.parameter(along);
         let mut order: Vec<_> = (0..axis.len as usize).collect();
         order.sort_by(|&a, &b| parameter.values[a].total_cmp(&parameter.values[b]));
         let horizontal = over.map_or(parameter, |column| self.column(column));
-        let starts: Vec<_> = (0..grid.len).filter(|index| index / stride % axis.len == 0).collect();
+        // Each combination of the other parameters has a curve, which starts at one of these.
+        let starts: Vec<_> =
+            (0..grid.len).filter(|index| (index / stride).is_multiple_of(axis.len)).collect();
         let mut curves = Vec::new();
-        for (result, (_, shown)) in results.iter().enumerate() {
+        for (result, Plotted { shown, .. }) in results.iter().enumerate() {
             for (variant, &start) in starts.iter().enumerate() {
                 let point = |&step: &usize| {
                     let index = start as usize + step * stride as usize;
-                    (
-                        horizontal.values[if over.is_some() { index } else { step }],
-                        shown.values[index],
-                    )
+                    let x = horizontal.values[if over.is_some() { index } else { step }];
+                    (x, shown.values[index])
                 };
                 let mut name = self.setting(along, start);
                 if results.len() > 1 || name.is_empty() {
                     name.insert(0, shown.name.clone());
                 }
-                let (colour, dashes) = if starts.len() > 1 {
-                    (variant, result + variant / COLOURS.len())
-                } else {
-                    (result, result)
-                };
                 curves.push(Curve {
                     name: name.join(", "),
                     points: order.iter().map(point).collect(),
-                    colour,
-                    dashes,
+                    colour: if starts.len() > 1 { variant } else { result },
+                    dashes: result + variant / SERIES.len(),
                 });
             }
         }
 
-        let ends = extent(horizontal.values.iter().copied());
-        let is_log = match over {
-            None if axis.is_range => axis.is_log,
-            _ => horizontal
-                .measure
-                .suits_log(ends, axis.is_log || over.is_none() && ends.1 >= 1e3 * ends.0),
+        let is_range = over.is_none() && axis.is_range;
+        let is_log = if is_range {
+            axis.is_log
+        } else {
+            let ends = horizontal.extent();
+            let is_wide_list = over.is_none() && ends.high >= LISTED_LOG_RATIO * ends.low;
+            horizontal.measure.suits_log(ends, axis.is_log || is_wide_list)
         };
-        let x = horizontal.scale(is_log, over.is_some() || !axis.is_range);
+        let x = horizontal.scale(is_log, !is_range);
         let (y, marks) = vertical(results, x.is_log);
         Lines { x, y, curves, marks }
     }
 
+    fn side(&self, axis: usize) -> Side {
+        let grid = &self.sweep.grid;
+        let len = grid.axes[axis].len;
+        let parameter = self.parameter(axis);
+        let cells = len.min(MAX_CELLS);
+        let picked = || (0..cells).map(|cell| cell * (len - 1) / (cells - 1));
+        Side {
+            scale: parameter.scale(grid.axes[axis].is_log, false),
+            values: picked().map(|index| parameter.values[index as usize]).collect(),
+            offsets: picked().map(|index| (index * grid.stride(axis)) as usize).collect(),
+        }
+    }
+
     fn heat(&self, x: usize, y: usize, column: usize) -> Heat {
-        let (grid, shown) = (&self.sweep.grid, self.column(column));
-        let [(x_scale, xs, across), (y_scale, ys, up)] = [x, y].map(|axis| {
-            let (len, parameter) = (grid.axes[axis].len, self.parameter(axis));
-            let cells = len.min(MAX_CELLS);
-            let picked = || (0..cells).map(|cell| cell * (len - 1) / (cells - 1));
-            let offsets: Vec<_> =
-                picked().map(|index| (index * grid.stride(axis)) as usize).collect();
-            let values = picked().map(|index| parameter.values[index as usize]).collect();
-            (parameter.scale(grid.axes[axis].is_log, false), values, offsets)
-        });
-        let rows = up
-            .iter()
-            .map(|up| across.iter().map(|across| shown.values[up + across]).collect())
-            .collect();
-        let ends = extent(shown.values.iter().copied());
+        let shown = self.column(column);
+        let x = self.side(x);
+        let y = self.side(y);
+        let row = |up: &usize| x.offsets.iter().map(|across| shown.values[up + across]).collect();
+        let rows = y.offsets.iter().map(row).collect();
         let (z, mut marks) = match &shown.measure {
             Measure::Names(names) => (Scale::named(shown.label(), names), Vec::new()),
             Measure::Unit(unit) => {
-                let is_log = shown.measure.suits_log(ends, x_scale.is_log || y_scale.is_log);
-                (
-                    Scale::tight(shown.label(), ends, is_log),
-                    marks(self.sweep.batch.columns[column].metric.as_slice(), unit),
-                )
+                let is_urged = x.scale.is_log || y.scale.is_log;
+                let is_log = shown.measure.suits_log(shown.extent(), is_urged);
+                let metric = self.sweep.batch.columns[column].metric;
+                let z = Scale::tight(shown.label(), shown.extent(), is_log);
+                (z, marks(metric.as_slice(), unit))
             }
         };
         marks.retain(|mark| z.contains(mark.value));
-        Heat { x: x_scale, y: y_scale, z, xs, ys, rows, marks }
+        Heat { x: x.scale, y: y.scale, z, xs: x.values, ys: y.values, rows, marks }
     }
 }
 
-/// The axis that results share, and the thresholds on it: those near enough not to flatten the curves.
-fn vertical(results: &[(&Column, Shown)], is_urged: bool) -> (Scale, Vec<Mark>) {
-    let measure = &results[0].1.measure;
-    let names: Vec<_> = results.iter().map(|(_, shown)| &*shown.name).collect();
+/// The axis that results share, and the thresholds on it. `is_urged` if the other is logarithmic.
+fn vertical(results: &[Plotted], is_urged: bool) -> (Scale, Vec<Mark>) {
+    let measure = &results[0].shown.measure;
+    let names: Vec<_> = results.iter().map(|result| &*result.shown.name).collect();
     let label = measure.label(&names.join(", "));
     let unit = match measure {
         Measure::Names(names) => return (Scale::named(label, names), Vec::new()),
         Measure::Unit(unit) => unit,
     };
-    let metrics: Vec<_> = results.iter().filter_map(|(column, _)| column.metric).collect();
-    let (low, high) = extent(results.iter().flat_map(|(_, shown)| shown.values.iter().copied()));
-    let (is_log, mut marks) = (measure.suits_log((low, high), is_urged), marks(&metrics, unit));
+    let metrics: Vec<_> = results.iter().filter_map(|result| result.column.metric).collect();
+    let curves = Extent::of(results.iter().flat_map(|result| result.shown.values.iter().copied()));
+    let is_log = measure.suits_log(curves, is_urged);
+    let mut marks = marks(&metrics, unit);
     if metrics.contains(&Metric::Pmhf) {
-        marks.retain(|mark| mark.value <= high * if is_log { 100.0 } else { 3.0 });
+        let reach = if is_log { LOG_MARK_REACH } else { MARK_REACH };
+        marks.retain(|mark| mark.value <= curves.high * reach);
     }
-    let ends = extent(marks.iter().map(|mark| mark.value).chain([low, high]));
+    let ends = Extent::of(marks.iter().map(|mark| mark.value).chain([curves.low, curves.high]));
     (Scale::roomy(label, ends, is_log), marks)
 }
