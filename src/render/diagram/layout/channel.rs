@@ -3,20 +3,44 @@
 /// Lines closer than this look like one.
 pub(super) const NEAR: i32 = 4;
 
+/// A wire that ends on another's line costs as much as so many crossings.
+const OVERLAP_COST: i32 = 100;
+
+/// Each passage is put where it crosses least, and then again with all the others in place.
+const ROUNDS: usize = 3;
+
 /// A wire from one height on the left to some on the right, or a bus from some to one.
 pub(super) struct Passage {
     pub from: Vec<i32>,
     pub to: Vec<i32>,
-    /// None if it runs straight across.
+    /// It is `None` if it runs straight across.
     pub track: Option<i32>,
     /// The ends that it must reach from the side, as another wire is still on their line.
     pub blocked: Vec<i32>,
 }
 
+/// The heights between which a passage runs along its track.
+#[derive(Clone, Copy)]
+struct Span {
+    top: i32,
+    bottom: i32,
+}
+
+impl Span {
+    fn is_crossed_at(self, y: i32) -> bool {
+        self.top < y && y < self.bottom
+    }
+
+    /// Whether the two are too close to share a track.
+    fn meets(self, other: Self) -> bool {
+        self.top < other.bottom + 2 * NEAR && other.top < self.bottom + 2 * NEAR
+    }
+}
+
 impl Passage {
-    fn span(&self) -> (i32, i32) {
-        let heights = self.from.iter().chain(&self.to);
-        heights.fold((i32::MAX, i32::MIN), |(top, bottom), &y| (top.min(y), bottom.max(y)))
+    fn span(&self) -> Span {
+        let heights = || self.from.iter().chain(&self.to).copied();
+        Span { top: heights().fold(i32::MAX, i32::min), bottom: heights().fold(i32::MIN, i32::max) }
     }
 
     fn starts_near(&self, y: i32) -> bool {
@@ -27,27 +51,31 @@ impl Passage {
 /// Gives the number of tracks.
 pub(super) fn assign_tracks(passages: &mut [Passage]) -> i32 {
     let spans: Vec<_> = passages.iter().map(Passage::span).collect();
-    let meet = |a: usize, b: usize| {
-        spans[a].0 < spans[b].1 + 2 * NEAR && spans[b].0 < spans[a].1 + 2 * NEAR
-    };
+    let meet = |a: usize, b: usize| spans[a].meets(spans[b]);
+    // This is what it costs to have one passage to the left of another.
     let cost = |left: usize, right: usize| {
-        let crosses = |y: i32, (top, bottom): (i32, i32)| i32::from(top < y && y < bottom);
-        let end =
-            |&y: &i32| crosses(y, spans[right]) + 100 * i32::from(passages[right].starts_near(y));
-        let starts = passages[right].from.iter().map(|&y| crosses(y, spans[left]));
+        let end = |&y: &i32| {
+            i32::from(spans[right].is_crossed_at(y))
+                + OVERLAP_COST * i32::from(passages[right].starts_near(y))
+        };
+        let starts = passages[right].from.iter().map(|&y| i32::from(spans[left].is_crossed_at(y)));
         passages[left].to.iter().map(end).chain(starts).sum::<i32>()
     };
-    let bent: Vec<_> = (0..passages.len()).filter(|&each| spans[each].0 < spans[each].1).collect();
+    let bent = (0..passages.len()).filter(|&each| spans[each].top < spans[each].bottom);
     let mut order = Vec::new();
-    // Each goes where it crosses least, and then again with all the others in place.
-    for &next in [&bent, &bent, &bent].into_iter().flatten() {
+    for next in std::iter::repeat_n(bent, ROUNDS).flatten() {
         order.retain(|&other| other != next);
-        let (mut change, mut best) = (0, (0, 0));
+        let mut change = 0;
+        let mut least = 0;
+        let mut best = 0;
         for (place, &other) in order.iter().enumerate().filter(|(_, other)| meet(**other, next)) {
             change += cost(other, next) - cost(next, other);
-            best = best.min((change, place + 1));
+            if change < least {
+                least = change;
+                best = place + 1;
+            }
         }
-        order.insert(best.1, next);
+        order.insert(best, next);
     }
     for (place, &next) in order.iter().enumerate() {
         let before = order[..place].iter().filter(|&&other| meet(other, next));

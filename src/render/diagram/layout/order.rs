@@ -10,18 +10,41 @@ pub(super) const OUT: usize = 1;
 /// The search ends after about this many visits of a pin.
 const EFFORT: usize = 400_000;
 
+/// A sweep there and back visits each pin about so often.
+const VISITS: usize = 8;
+
+/// The search starts several times. The first starts are from the model's order, and the others
+/// from a shuffled one. One in so many keeps the order of all ports.
+const MIN_STARTS: usize = 2;
 const MAX_STARTS: usize = 24;
+const UNSHUFFLED_STARTS: usize = 4;
+const STARTS_PER_FIXED_PORTS: usize = 3;
+
+/// The sweeps of each start in each direction.
 const SWEEPS: usize = 4;
 
-/// In pins.
+/// A sheet of up to so many pins is polished, in so many rounds.
 const MAX_POLISHED: usize = 200;
+const POLISHING_ROUNDS: usize = 2;
+
+/// A cell rises past so many others at most in one move.
+const MAX_RISE: usize = 16;
+
+/// A mean rank is kept as a whole number of so many parts.
+const RANK_PARTS: usize = 1024;
+
+// What is wrong with an order costs so much. A knot is a crossing too.
+const KNOT_COST: usize = 8;
+const CROSSING_COST: usize = 4;
+const MOVED_PORT_COST: usize = 3;
+const MOVED_BOX_COST: usize = 1;
 
 /// Where a wire meets a cell. On the `IN` side, only a bus has several peers.
 pub(super) struct Pin {
     pub cell: usize,
     /// The pins of one port stay together.
     pub port: usize,
-    /// In the next column on its side.
+    /// The pins that it is joined to, in the next column on its side.
     pub peers: Vec<usize>,
 }
 
@@ -52,30 +75,37 @@ pub(super) fn untangle(order: Order, pins: &[Pin], fixed: &[bool]) -> Order {
         ranks: vec![0; pins.len()],
         moves_ports: false,
     };
-    let mut best = (search.cost(), order.clone());
-    let starts = (EFFORT / (8 * SWEEPS * pins.len().max(1))).clamp(2, MAX_STARTS);
+    let mut least = search.cost();
+    let mut best = order.clone();
+    let starts = (EFFORT / (VISITS * SWEEPS * pins.len().max(1))).clamp(MIN_STARTS, MAX_STARTS);
     for start in 0..starts {
-        (search.order, search.moves_ports) = (order.clone(), start % 3 != 0);
-        let mut random = random::stream(0, start as u64);
-        for column in search.order.columns.iter_mut().filter(|_| start > 3) {
-            column.shuffle(&mut random);
+        search.order = order.clone();
+        search.moves_ports = start % STARTS_PER_FIXED_PORTS != 0;
+        if start >= UNSHUFFLED_STARTS {
+            let mut random = random::stream(0, start as u64);
+            for column in &mut search.order.columns {
+                column.shuffle(&mut random);
+            }
         }
         search.rank_all();
         for sweep in 0..2 * SWEEPS {
-            if best.0 == 0 {
-                return best.1;
+            if least == 0 {
+                return best;
             }
-            search.sweep((start + sweep) % 2);
+            search.sweep([IN, OUT][(start + sweep) % 2]);
             search.swap_neighbours();
             let cost = search.cost();
-            if cost < best.0 {
-                best = (cost, search.order.clone());
+            if cost < least {
+                least = cost;
+                best = search.order.clone();
             }
         }
     }
-    search.order = best.1;
+    search.order = best;
     if pins.len() <= MAX_POLISHED {
-        (0..2).for_each(|_| search.polish());
+        for _ in 0..POLISHING_ROUNDS {
+            search.polish();
+        }
     }
     search.order
 }
@@ -83,21 +113,22 @@ pub(super) fn untangle(order: Order, pins: &[Pin], fixed: &[bool]) -> Order {
 impl Search<'_> {
     /// Tries each port at each place on its side. A sweep cannot see what a branching wire costs.
     fn polish(&mut self) {
-        let (mut least, fixed) = (self.cost(), self.fixed);
+        let mut least = self.cost();
+        let fixed = self.fixed;
         let cells = (0..fixed.len()).filter(|&cell| !fixed[cell]);
         for (cell, side) in cells.flat_map(|cell| [(cell, OUT), (cell, IN)]) {
             let mut ports = self.ports(cell, side);
             let count = ports.len();
-            for (from, to) in
-                (0..count * count).map(|n| (n / count, n % count)).filter(|(from, to)| from != to)
-            {
+            let moves = (0..count).flat_map(|from| (0..count).map(move |to| (from, to)));
+            for (from, to) in moves.filter(|(from, to)| from != to) {
                 let mut tried = ports.clone();
                 let port = tried.remove(from);
                 tried.insert(to, port);
                 self.order.sides[cell][side] = tried.concat();
                 let cost = self.cost();
                 if cost < least {
-                    (least, ports) = (cost, tried);
+                    least = cost;
+                    ports = tried;
                 }
             }
             self.order.sides[cell][side] = ports.concat();
@@ -115,22 +146,31 @@ impl Search<'_> {
         for side in [IN, OUT] {
             let pins =
                 self.order.columns[column].iter().flat_map(|&cell| &self.order.sides[cell][side]);
-            pins.enumerate().for_each(|(rank, &pin)| self.ranks[pin] = rank);
+            for (rank, &pin) in pins.enumerate() {
+                self.ranks[pin] = rank;
+            }
         }
     }
 
     fn rank_all(&mut self) {
-        (0..self.order.columns.len()).for_each(|column| self.rank(column));
+        for column in 0..self.order.columns.len() {
+            self.rank(column);
+        }
     }
 
     fn peer_ranks<'a>(&'a self, pins: &'a [usize]) -> impl Iterator<Item = usize> {
         pins.iter().flat_map(|&pin| &self.pins[pin].peers).map(|&peer| self.ranks[peer])
     }
 
-    fn centre(&self, pins: &[usize]) -> Option<usize> {
-        let (sum, count) =
-            self.peer_ranks(pins).fold((0, 0), |so_far, rank| (so_far.0 + rank, so_far.1 + 1));
-        (sum * 1024).checked_div(count)
+    /// The mean rank of the pins' peers, if they have any.
+    fn barycentre(&self, pins: &[usize]) -> Option<usize> {
+        let mut sum = 0;
+        let mut count = 0;
+        for rank in self.peer_ranks(pins) {
+            sum += rank;
+            count += 1;
+        }
+        (sum * RANK_PARTS).checked_div(count)
     }
 
     /// Moves everything towards its peers on one side, column by column away from that side.
@@ -138,7 +178,7 @@ impl Search<'_> {
         let count = self.order.columns.len();
         for column in (0..count).map(|step| if side == IN { step } else { count - 1 - step }) {
             let mut cells = std::mem::take(&mut self.order.columns[column]);
-            sort_placed(&mut cells, |&cell| self.centre(&self.order.sides[cell][side]));
+            sort_placed(&mut cells, |&cell| self.barycentre(&self.order.sides[cell][side]));
             for &cell in &cells {
                 self.sort_pins(cell, side);
             }
@@ -152,9 +192,11 @@ impl Search<'_> {
             return;
         }
         let mut ports = self.ports(cell, side);
-        ports.iter_mut().for_each(|port| sort_placed(port, |&pin| self.centre(&[pin])));
+        for port in &mut ports {
+            sort_placed(port, |&pin| self.barycentre(&[pin]));
+        }
         if self.moves_ports && !self.fixed[cell] {
-            sort_placed(&mut ports, |port| self.centre(port));
+            sort_placed(&mut ports, |port| self.barycentre(port));
         }
         self.order.sides[cell][side] = ports.concat();
     }
@@ -165,12 +207,17 @@ impl Search<'_> {
             let mut cells = std::mem::take(&mut self.order.columns[column]);
             for next in 1..cells.len() {
                 // It rises past those that it crosses less from above, to the best such place.
-                let (mut gain, mut best) = (0, (0, next));
-                for above in (next.saturating_sub(16)..next).rev() {
+                let mut gain = 0;
+                let mut most = 0;
+                let mut best = next;
+                for above in (next.saturating_sub(MAX_RISE)..next).rev() {
                     gain += self.gain(cells[above], cells[next]);
-                    best = best.max((gain, above));
+                    if gain > most {
+                        most = gain;
+                        best = above;
+                    }
                 }
-                cells[best.1..=next].rotate_right(1);
+                cells[best..=next].rotate_right(1);
             }
             self.order.columns[column] = cells;
             self.rank(column);
@@ -208,35 +255,44 @@ impl Search<'_> {
             };
         let knots =
             self.order.sides.iter().flat_map(|sides| sides[IN].windows(2)).filter(is_knot).count();
-        4 * (self.crossings() + 2 * knots)
-            + 3 * ports
-            + self.order.columns.iter().map(disorder).sum::<usize>()
+        let boxes: usize = self.order.columns.iter().map(disorder).sum();
+        KNOT_COST * knots
+            + CROSSING_COST * self.crossings()
+            + MOVED_PORT_COST * ports
+            + MOVED_BOX_COST * boxes
     }
 
     fn crossings(&self) -> usize {
-        let before = |cells: &Vec<usize>| {
-            let (mut seen, mut crossings) = (Vec::new(), 0);
+        // A wire crosses those that end above it and start below it.
+        let place = |seen: &[usize], rank: usize| seen.partition_point(|&other| other <= rank);
+        let mut crossings = 0;
+        for cells in &self.order.columns {
+            let mut seen = Vec::new();
             for pin in cells.iter().flat_map(|&cell| self.order.sides[cell][IN].chunks(1)) {
-                let place =
-                    |seen: &[usize], rank: usize| seen.partition_point(|&other| other <= rank);
-                crossings +=
-                    self.peer_ranks(pin).map(|rank| seen.len() - place(&seen, rank)).sum::<usize>();
-                self.peer_ranks(pin).for_each(|rank| seen.insert(place(&seen, rank), rank));
+                for rank in self.peer_ranks(pin) {
+                    crossings += seen.len() - place(&seen, rank);
+                }
+                for rank in self.peer_ranks(pin) {
+                    seen.insert(place(&seen, rank), rank);
+                }
             }
-            crossings
-        };
-        self.order.columns.iter().map(before).sum()
+        }
+        crossings
     }
 }
 
 /// Sorts the items that have a key among themselves. The others stay where they are.
 fn sort_placed<T: Clone>(items: &mut [T], key: impl Fn(&T) -> Option<usize>) {
-    let mut keyed: Vec<_> = (items.iter().enumerate())
-        .filter_map(|(place, item)| Some((key(item)?, place, item.clone())))
-        .collect();
-    let places: Vec<_> = keyed.iter().map(|each| each.1).collect();
-    keyed.sort_by_key(|each| each.0);
-    for (place, (.., item)) in places.into_iter().zip(keyed) {
+    let mut places = Vec::new();
+    let mut keyed = Vec::new();
+    for (place, item) in items.iter().enumerate() {
+        if let Some(key) = key(item) {
+            places.push(place);
+            keyed.push((key, item.clone()));
+        }
+    }
+    keyed.sort_by_key(|(key, _)| *key);
+    for (place, (_, item)) in places.into_iter().zip(keyed) {
         items[place] = item;
     }
 }

@@ -5,6 +5,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+/// The weight of a limit, which no spring can outweigh.
 const RIGID: i64 = i64::MAX / 4;
 
 /// Arcs come in pairs: the reverse of arc `a` is `a ^ 1`.
@@ -12,6 +13,14 @@ struct Arc {
     to: usize,
     cost: i32,
     room: i64,
+}
+
+/// A node that the search for a shortest path can reach by an arc.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Visit {
+    distance: i32,
+    node: usize,
+    by: usize,
 }
 
 pub(super) struct Positions {
@@ -66,9 +75,10 @@ impl Positions {
     /// Sends excess along a shortest path to the nearest node that lacks some. `reached` is for
     /// the arc by which the search came to each node, and is left empty.
     fn drain(&mut self, source: usize, reached: &mut [Option<usize>]) -> bool {
-        let (mut waiting, mut settled) = (BinaryHeap::from([Reverse((0, source, 0))]), Vec::new());
+        let mut waiting = BinaryHeap::from([Reverse(Visit { distance: 0, node: source, by: 0 })]);
+        let mut settled = Vec::new();
         let mut sink = None;
-        while let Some(Reverse((distance, node, by))) = waiting.pop() {
+        while let Some(Reverse(Visit { distance, node, by })) = waiting.pop() {
             if reached[node].is_some() {
                 continue;
             }
@@ -81,14 +91,20 @@ impl Positions {
             for &by in &self.leaving[node] {
                 let Arc { to, cost, room } = self.arcs[by];
                 if room > 0 && reached[to].is_none() {
-                    waiting.push(Reverse((distance + cost + self.at[node] - self.at[to], to, by)));
+                    let distance = distance + cost + self.at[node] - self.at[to];
+                    waiting.push(Reverse(Visit { distance, node: to, by }));
                 }
             }
         }
         let Some((sink, length)) = sink else { return false };
-        let before = |&arc: &usize| Some(self.arcs[arc ^ 1].to).filter(|&node| node != source);
-        let path: Vec<_> =
-            std::iter::successors(reached[sink], |arc| reached[before(arc)?]).collect();
+        let mut path = Vec::new();
+        let mut node = sink;
+        while node != source
+            && let Some(arc) = reached[node]
+        {
+            path.push(arc);
+            node = self.arcs[arc ^ 1].to;
+        }
         let rooms = path.iter().map(|&arc| self.arcs[arc].room);
         let flow = rooms.fold(self.excess[source].min(-self.excess[sink]), i64::min);
         for arc in path {
@@ -120,12 +136,15 @@ mod tests {
             let mut positions = Positions::new(vec![0, 5, 10, 15]);
             positions.keep_apart(0, 1, gap);
             positions.keep_apart(2, 3, 1);
-            springs.iter().for_each(|&(a, b, offset, weight)| positions.align(a, b, offset, weight));
+            for &(a, b, offset, weight) in &springs {
+                positions.align(a, b, offset, weight);
+            }
             let cost = |at: &[i32]| {
                 let stretch = |&(a, b, offset, weight): &(usize, usize, i32, i64)| {
                     i64::from((at[b] - at[a] - offset).abs()) * weight
                 };
-                (at[1] - at[0] >= gap && at[3] > at[2]).then(|| springs.iter().map(stretch).sum::<i64>())
+                let keeps_limits = at[1] - at[0] >= gap && at[3] > at[2];
+                keeps_limits.then(|| springs.iter().map(stretch).sum::<i64>())
             };
             let tried = (0..13 * 13 * 13).map(|n| [0, n % 13 - 6, n / 13 % 13 - 6, n / 169 - 6]);
             prop_assert_eq!(cost(&positions.solve()), tried.filter_map(|at| cost(&at)).min());

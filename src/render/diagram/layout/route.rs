@@ -1,21 +1,33 @@
 //! Spaces the columns, and leads the wires through the channels between them.
 
 use super::channel::{self, NEAR, Passage};
+use super::grid::{Ends, Grid, Step};
+use super::heights::{Heights, heights};
 use super::order::{IN, OUT};
+use super::plan::{Bus, MARGIN, Placed, Plan, Point, PortSpan, Route};
 use super::size::Size;
-use super::{Bus, Grid, MARGIN, Placed, Plan, Point, Route};
 use crate::render::diagram::sheet::Look;
 use crate::render::diagram::style::TEXT;
 
-/// From one vertical track to the next.
+/// The distance from one vertical track to the next.
 const TRACK: i32 = 8;
 
-/// For an arrowhead, and the mark of a double count before it.
+/// The room for an arrowhead, and for the mark of a double count before it.
 const APPROACH: i32 = 20;
+
+/// The room beside a wire's label. A loose end needs more, for its bar.
+const LABEL_ROOM: i32 = 6;
+const LOOSE_END_ROOM: i32 = 12;
+
+/// The pin that is alone on its side of a passage. Its peers are on the other.
+struct Hub {
+    pin: usize,
+    side: usize,
+}
 
 struct Router<'a> {
     grid: &'a Grid<'a>,
-    /// For each pin.
+    /// The height of each pin.
     ys: Vec<i32>,
     /// For each pin on a left side, the corners of the step that ends at it. Of a bus, only
     /// those from its trunk on.
@@ -25,18 +37,23 @@ struct Router<'a> {
 }
 
 pub(super) fn place(grid: &Grid, insides: Vec<Option<Plan>>, least_width: i32) -> Plan {
-    let (sheet, (tops, ys, height)) = (grid.sheet, grid.heights());
+    let sheet = grid.sheet;
+    let Heights { cells: tops, pins: ys, total: height } = heights(grid);
     let mut widths: Vec<_> = grid.sizes.iter().map(|size| size.width).collect();
     for wire in &sheet.wires {
-        let strip = TEXT.width(&wire.label) + if wire.branches.is_empty() { 12 } else { 6 };
+        let room = if wire.branches.is_empty() { LOOSE_END_ROOM } else { LABEL_ROOM };
+        let strip = TEXT.width(&wire.label) + room;
         widths[wire.from.0] = widths[wire.from.0].max(grid.sizes[wire.from.0].width + strip);
     }
     let nothing = vec![Vec::new(); grid.pins.len()];
     let mut router = Router { grid, ys, corners: nothing.clone(), meetings: nothing };
     let has = |look: Look| sheet.shapes.iter().any(|shape| shape.look == look);
-    let (mut x, mut lefts) = (if has(Look::Inlet) { 0 } else { MARGIN }, vec![0; widths.len()]);
+    let mut x = if has(Look::Inlet) { 0 } else { MARGIN };
+    let mut lefts = vec![0; widths.len()];
     for column in &grid.order.columns {
-        column.iter().for_each(|&cell| lefts[cell] = x);
+        for &cell in column {
+            lefts[cell] = x;
+        }
         x = router.channel(column, x + column.iter().map(|&cell| widths[cell]).max().unwrap_or(0));
     }
     let width = least_width.max(if has(Look::Outlet) { x } else { x + MARGIN });
@@ -44,19 +61,14 @@ pub(super) fn place(grid: &Grid, insides: Vec<Option<Plan>>, least_width: i32) -
     let placed = |(cell, inside): (usize, Option<Plan>)| {
         let Size { width: own, height, .. } = grid.sizes[cell];
         let x = if sheet.shapes[cell].look == Look::Outlet { width - own } else { lefts[cell] };
-        let ports = grid.order.sides[cell].each_ref().map(|pins| {
-            let ports = pins.chunk_by(|&a, &b| grid.pins[a].port == grid.pins[b].port);
-            let port = |pins: &[usize]| {
-                (grid.pins[pins[0]].port, router.ys[pins[0]], router.ys[pins[pins.len() - 1]])
-            };
-            ports.map(port).collect()
-        });
-        Placed { x, y: tops[cell], width: own, height, ports, inside }
+        let [inputs, outputs] = grid.order.sides[cell].each_ref().map(|pins| router.spans(pins));
+        Placed { x, y: tops[cell], width: own, height, inputs, outputs, inside }
     };
     let boxes: Vec<_> = insides.into_iter().enumerate().map(placed).collect();
-    let routes = grid.ends.iter().map(|(first, ends)| router.route(*first, ends, &boxes)).collect();
+    let routes = grid.ends.iter().map(|ends| router.route(ends, &boxes)).collect();
     let bus = |(&(_, fate), &pin): (_, &usize)| {
-        let (meetings, end) = (&router.meetings[pin], router.end(pin, &boxes));
+        let meetings = &router.meetings[pin];
+        let end = router.end(pin, &boxes);
         Bus {
             fate,
             trunk: [meetings[0], meetings[meetings.len() - 1]],
@@ -73,48 +85,73 @@ impl Router<'_> {
         self.grid.pins[pin].peers.len() > 1
     }
 
+    /// The ports of the pins on one side of a box.
+    fn spans(&self, side: &[usize]) -> Vec<PortSpan> {
+        let port = |pin: usize| self.grid.pins[pin].port;
+        let span = |pins: &[usize]| PortSpan {
+            port: port(pins[0]),
+            first: self.ys[pins[0]],
+            last: self.ys[pins[pins.len() - 1]],
+        };
+        side.chunk_by(|&a, &b| port(a) == port(b)).map(span).collect()
+    }
+
+    /// The hub of the passage that starts at a pin. Of the wires to a bus, only the first has one.
+    fn hub(&self, pin: usize) -> Option<Hub> {
+        let pins = &self.grid.pins;
+        match pins[pin].peers[..] {
+            [] => None,
+            [bus] if self.is_bus(bus) => {
+                (pins[bus].peers[0] == pin).then_some(Hub { pin: bus, side: IN })
+            }
+            _ => Some(Hub { pin, side: OUT }),
+        }
+    }
+
+    fn passage(&self, hub: &Hub) -> Passage {
+        let own = vec![self.ys[hub.pin]];
+        let peers = self.grid.pins[hub.pin].peers.iter().map(|&peer| self.ys[peer]).collect();
+        let (from, to) = if hub.side == OUT { (own, peers) } else { (peers, own) };
+        Passage { from, to, track: None, blocked: Vec::new() }
+    }
+
     /// Routes what leaves `column`, from `x` on. Gives the left edge of the next column.
     fn channel(&mut self, column: &[usize], x: i32) -> i32 {
-        let (pins, sides) = (&self.grid.pins, &self.grid.order.sides);
-        // Each passage has one pin on one side, and that pin's peers on the other.
-        let hub = |&pin: &usize| match pins[pin].peers[..] {
-            [] => None,
-            [bus] if self.is_bus(bus) => (pins[bus].peers[0] == pin).then_some((bus, IN)),
-            _ => Some((pin, OUT)),
-        };
-        let hubs: Vec<_> =
-            column.iter().flat_map(|&cell| &sides[cell][OUT]).filter_map(hub).collect();
-        let passage = |&(pin, side): &(usize, usize)| {
-            let (own, peers) =
-                (vec![self.ys[pin]], pins[pin].peers.iter().map(|&peer| self.ys[peer]).collect());
-            let (from, to) = if side == OUT { (own, peers) } else { (peers, own) };
-            Passage { from, to, track: None, blocked: Vec::new() }
-        };
-        let mut passages: Vec<_> = hubs.iter().map(passage).collect();
-        let (first, tracks) = (x + NEAR, channel::assign_tracks(&mut passages));
+        let leaving = column.iter().flat_map(|&cell| &self.grid.order.sides[cell][OUT]);
+        let hubs: Vec<_> = leaving.filter_map(|&pin| self.hub(pin)).collect();
+        let mut passages: Vec<_> = hubs.iter().map(|hub| self.passage(hub)).collect();
+        let tracks = channel::assign_tracks(&mut passages);
         let detours = i32::from(passages.iter().any(|passage| !passage.blocked.is_empty()));
+        let first = x + NEAR;
         let last = first + TRACK * (tracks + detours - 1).max(0);
-        for (&(hub, side), passage) in hubs.iter().zip(&passages) {
-            let Some(track) = passage.track.map(|track| first + TRACK * track) else { continue };
-            let mut meetings: Vec<_> = passage.from.iter().map(|&y| (track, y)).collect();
-            for &end in if side == OUT { &pins[hub].peers[..] } else { std::slice::from_ref(&hub) }
-            {
-                let to = self.ys[end];
-                let aside = to + if to > passage.from[0] { -NEAR - 1 } else { NEAR + 1 };
-                let mut corners = match passage.blocked.contains(&to) {
-                    true => vec![(track, aside), (last, aside), (last, to)],
-                    false => vec![(track, to)],
-                };
-                meetings.push(corners[0]);
-                if side == OUT {
-                    corners.insert(0, meetings[0]);
-                }
-                self.corners[end] = corners;
+        for (hub, passage) in hubs.iter().zip(&passages) {
+            if let Some(track) = passage.track {
+                self.bend(hub, passage, first + TRACK * track, last);
             }
-            meetings.sort_unstable();
-            self.meetings[hub] = meetings;
         }
         if hubs.is_empty() { x } else { last + APPROACH }
+    }
+
+    /// Leads a passage along the track at `x`. A blocked end is reached by the track at `detour`.
+    fn bend(&mut self, hub: &Hub, passage: &Passage, x: i32, detour: i32) {
+        let mut meetings: Vec<_> = passage.from.iter().map(|&y| (x, y)).collect();
+        let ends = if hub.side == OUT { &self.grid.pins[hub.pin].peers[..] } else { &[hub.pin] };
+        for &end in ends {
+            let to = self.ys[end];
+            let mut corners = if passage.blocked.contains(&to) {
+                let aside = to + if to > passage.from[0] { -NEAR - 1 } else { NEAR + 1 };
+                vec![(x, aside), (detour, aside), (detour, to)]
+            } else {
+                vec![(x, to)]
+            };
+            meetings.push(corners[0]);
+            if hub.side == OUT {
+                corners.insert(0, meetings[0]);
+            }
+            self.corners[end] = corners;
+        }
+        meetings.sort_unstable();
+        self.meetings[hub.pin] = meetings;
     }
 
     /// The ends of a track are mere corners.
@@ -126,19 +163,22 @@ impl Router<'_> {
         (boxes[self.grid.pins[pin].cell].x, self.ys[pin])
     }
 
-    /// `ends` has, for each branch, the two pins of its last step.
-    fn route(&self, first: usize, ends: &[(usize, usize)], boxes: &[Placed]) -> Route {
-        let (pins, from) = (&self.grid.pins, &boxes[self.grid.pins[first].cell]);
+    fn route(&self, &Ends { first, ref last_steps }: &Ends, boxes: &[Placed]) -> Route {
+        let pins = &self.grid.pins;
+        let from = &boxes[pins[first].cell];
         let start = (from.x + from.width, self.ys[first]);
-        let joins_bus = ends.iter().any(|&(_, end)| self.is_bus(end));
+        let joins_bus = last_steps.iter().any(|step| self.is_bus(step.right));
         let mut route = Route { start, lines: Vec::new(), junctions: Vec::new(), joins_bus };
-        for &(mut left, end) in ends {
-            // Backwards, as a step has only one before it.
-            let mut line = vec![match joins_bus {
-                true => (self.corners[end][0].0, self.ys[left]),
-                false => self.end(end, boxes),
-            }];
-            line.extend(self.corners[end].iter().rev().filter(|_| !joins_bus));
+        for &Step { mut left, right: end } in last_steps {
+            // The line is built backwards, as a step has only one before it.
+            let mut line = Vec::new();
+            if joins_bus {
+                let (trunk, _) = self.corners[end][0];
+                line.push((trunk, self.ys[left]));
+            } else {
+                line.push(self.end(end, boxes));
+                line.extend(self.corners[end].iter().rev());
+            }
             route.junctions.extend(self.junctions(left));
             while left != first {
                 let right = self.grid.order.sides[pins[left].cell][IN][0];

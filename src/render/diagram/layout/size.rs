@@ -1,18 +1,27 @@
 //! The size of a box, and the heights at which wires meet it.
 
 use super::order::{IN, OUT};
-use super::{Plan, ROW};
+use super::plan::{Plan, ROW};
 use crate::render::diagram::sheet::{Look, Port, Shape};
 use crate::render::diagram::style::{TEXT, TITLE};
 
-/// Between a box's outline and its text.
+/// The space between a box's outline and its text.
 pub(in crate::render::diagram) const PADDING: i32 = 7;
 
-/// From one line of a box's head to the next.
+/// The distance from one line of a box's head to the next.
 pub(in crate::render::diagram) const LINE: i32 = 13;
 
-/// For the sign that tells an open component from a closed one.
+/// The room for the sign that tells an open component from a closed one.
 const SIGN: i32 = 16;
+
+/// The height of a box's title.
+const TITLE_HEIGHT: i32 = 24;
+
+/// An inlet or outlet inside an open box, with the number of wires that meet it from the outside.
+pub(super) struct Terminal {
+    pub shape: usize,
+    pub pins: usize,
+}
 
 #[derive(Default)]
 pub(super) struct Size {
@@ -24,7 +33,7 @@ pub(super) struct Size {
 
 /// The height of the title and the lines under it.
 pub(in crate::render::diagram) fn head(shape: &Shape) -> i32 {
-    if shape.look.is_terminal() { 0 } else { 24 + LINE * shape.lines.len() as i32 }
+    if shape.look.is_terminal() { 0 } else { TITLE_HEIGHT + LINE * shape.lines.len() as i32 }
 }
 
 pub(super) fn head_width(shape: &Shape) -> i32 {
@@ -33,11 +42,12 @@ pub(super) fn head_width(shape: &Shape) -> i32 {
     shape.lines.iter().map(|line| TEXT.width(line)).fold(title, i32::max) + 2 * PADDING
 }
 
-pub(super) fn centred(count: usize, top: i32, height: i32) -> impl Iterator<Item = i32> {
+/// The heights of so many pins in the middle of a stretch.
+fn centred(count: usize, top: i32, height: i32) -> impl Iterator<Item = i32> {
     (0..count as i32).map(move |row| top + (height - ROW * (count as i32 - 1)) / 2 + ROW * row)
 }
 
-/// With `pins` on each side.
+/// The size of a closed box that has so many `pins` on each side.
 pub(super) fn closed(shape: &Shape, pins: [usize; 2]) -> Size {
     let widest = |ports: &[Port]| {
         let labels = ports.iter().filter(|port| !port.label.is_empty());
@@ -45,22 +55,27 @@ pub(super) fn closed(shape: &Shape, pins: [usize; 2]) -> Size {
     };
     let labels = [widest(&shape.inputs), widest(&shape.outputs)];
     // If any port has a name, they stand in rows below the head.
-    let (has_rows, most) = (labels != [None; 2], ROW * pins[IN].max(pins[OUT]) as i32);
+    let has_rows = labels != [None; 2];
+    let most = ROW * pins[IN].max(pins[OUT]) as i32;
     let height =
         if has_rows { head(shape) + most + 3 } else { (most.max(ROW) + 6).max(head(shape) + 1) };
-    let rows = pins.map(|count| match has_rows {
-        true => centred(count, head(shape) + 1, ROW * count as i32).collect(),
-        false => centred(count, 0, height).collect(),
+    let rows = pins.map(|count| {
+        if has_rows {
+            centred(count, head(shape) + 1, ROW * count as i32).collect()
+        } else {
+            centred(count, 0, height).collect()
+        }
     });
     let ports = labels.iter().flatten().map(|width| width + PADDING).sum::<i32>() + PADDING + 4;
     Size { width: head_width(shape).max(ports), height, rows }
 }
 
-/// Around `plan`. `terminals` has, for each side, the inlets or outlets with their numbers of pins.
-pub(super) fn open(shape: &Shape, plan: &Plan, terminals: [Vec<(usize, usize)>; 2]) -> Size {
+/// The size of an open box around `plan`, with these `terminals` on each side.
+pub(super) fn open(shape: &Shape, plan: &Plan, terminals: [Vec<Terminal>; 2]) -> Size {
     let rows = terminals.map(|side| {
-        let rows = side.into_iter().flat_map(|(terminal, pins)| {
-            centred(pins, head(shape) + plan.boxes[terminal].y, plan.boxes[terminal].height)
+        let rows = side.into_iter().flat_map(|terminal| {
+            let placed = &plan.boxes[terminal.shape];
+            centred(terminal.pins, head(shape) + placed.y, placed.height)
         });
         rows.collect()
     });
