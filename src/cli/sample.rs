@@ -17,6 +17,9 @@ use crate::render::uncertainty::Uncertainty;
 const MAX_VALUES: u64 = 1 << 27;
 const MAX_SAMPLES: u64 = 1 << 25;
 
+const DEFAULT_SAMPLES: u64 = 10_000;
+const DEFAULT_RARE_SAMPLES: u64 = 20_000;
+
 /// Fewer do not pay for the search.
 const MIN_RARE_SAMPLES: u64 = 500;
 
@@ -59,7 +62,8 @@ pub(super) struct Arguments {
 pub(super) fn run(
     Arguments { file, samples, seed, get, rare, plot, title, format, model }: Arguments,
 ) -> CliResult {
-    let count = samples.unwrap_or(if rare.is_some() { 20_000 } else { 10_000 });
+    let count =
+        samples.unwrap_or(if rare.is_some() { DEFAULT_RARE_SAMPLES } else { DEFAULT_SAMPLES });
     if rare.is_some() && count < MIN_RARE_SAMPLES {
         return Err(CliError::Usage(format!("`--rare` needs at least {MIN_RARE_SAMPLES} samples")));
     }
@@ -68,9 +72,9 @@ pub(super) fn run(
     let queries =
         get.iter().map(|text| ("--get", text)).chain(rare.iter().map(|text| ("--rare", text)));
     let study = model.study(queries, &[])?;
-    rare.iter().try_for_each(|text| {
-        require_condition("--rare", text, &study.program.queries[get.len()].1)
-    })?;
+    if let Some(text) = &rare {
+        require_condition("--rare", text, &study.program.queries[get.len()].1)?;
+    }
     let graph = Arc::new(model::expand(&study.program, &[], &*study.environment.files));
     let nominal = Run::of(graph, &[], &study.environment.without_simulating());
     if !nominal.is_sound() {
@@ -85,21 +89,18 @@ pub(super) fn run(
             "the model has no goal; say what to show with `--get EXPR`".into(),
         ));
     }
-    if let Some(most) = MAX_VALUES
-        .checked_div(columns)
-        .map(|most| most.min(MAX_SAMPLES))
-        .filter(|&most| count > most)
-    {
+    let most = (MAX_VALUES / columns.max(1)).min(MAX_SAMPLES);
+    if columns > 0 && count > most {
         return Err(CliError::Usage(format!(
-            "with these results, memory holds {most} samples at most; for a small probability, use `--rare`"
+            "with these results, memory holds {most} samples at most; for a small probability, \
+             use `--rare`"
         )));
     }
 
     let mut report = Uncertainty::new(&sampler);
     if report.is_certain() {
-        say(
-            "note: nothing in this model is uncertain; give a parameter a distribution, as in `param rate = 100 FIT ~ lognormal(100 FIT, 3)`",
-        );
+        say("note: nothing in this model is uncertain; give a parameter a distribution, as in \
+             `param rate = 100 FIT ~ lognormal(100 FIT, 3)`");
     }
     if columns > 0 {
         let progress = Progress::watch(&mut sampler.batch, count);

@@ -79,7 +79,7 @@ pub(super) fn run(Arguments { file, vary, condition: text, model }: Arguments) -
     Err(CliError::Reported(1))
 }
 
-/// Such as "at rate = 1 FIT: true, goal.residual = 0.18803 FIT".
+/// The model at a probe, such as "at rate = 1 FIT: true, goal.residual = 0.18803 FIT".
 fn account(solver: &Solver, probe: Probe) -> CliResult<String> {
     let study = &solver.batch.study;
     let run = study.evaluate(&[probe.at])?;

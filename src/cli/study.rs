@@ -1,7 +1,8 @@
-//! What `sweep`, `solve` and `sample` share: loading a model for many points, and reporting on them.
+//! What `sweep`, `solve` and `sample` share: loading a model for many points, and the reports.
 
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
@@ -53,7 +54,8 @@ impl Loaded {
             variations: varies.iter().filter_map(|vary| vary.variation.clone()).collect(),
             ..self.request.clone()
         };
-        let (environment, files) = (self.environment.clone(), &*self.environment.files);
+        let environment = self.environment.clone();
+        let files = &*self.environment.files;
         let program = Arc::new(model::compile(self.root.clone(), &request, files));
         if has_errors(&program.diagnostics) {
             let graph = Arc::new(model::expand(&program, &[], files));
@@ -64,7 +66,7 @@ impl Loaded {
     }
 }
 
-/// Said before the run, which may be long.
+/// Refuses output paths that cannot work before the run, which may be long.
 pub(super) fn refuse_paths(model: &Path, output: Option<&Path>, plot: Option<&Path>) -> CliResult {
     let is_svg = |path: &&Path| {
         path.extension().is_none_or(|extension| extension.eq_ignore_ascii_case("svg"))
@@ -128,7 +130,8 @@ impl From<Stop> for CliError {
     fn from(Stop { point, run, missing }: Stop) -> Self {
         match missing {
             Some(name) => say(&format!(
-                "error: the model has no `{name}` at {point}; use `--get` to ask for what every point has"
+                "error: the model has no `{name}` at {point}; use `--get` to ask for what every \
+                 point has"
             )),
             None => {
                 let errors =
@@ -141,20 +144,19 @@ impl From<Stop> for CliError {
     }
 }
 
-/// Those of the point that the batch starts from.
+/// Shows the warnings of the point that the batch starts from.
 pub(super) fn show_warnings(batch: &Batch) {
     let run = batch.first();
     let warnings = run.diagnostics.iter().filter(|diagnostic| !diagnostic.code.is_verdict());
     show_diagnostics(&warnings.cloned().collect::<Vec<_>>(), &run.program().sources);
 }
 
-/// `points` is such as "101 points".
+/// Tells of failed asserts and missed targets. `points` is such as "101 points".
 pub(super) fn show_misses(batch: &Batch, misses: &Misses, points: &str) -> CliResult {
     let study = &batch.study;
     if batch.left_out_goals() {
-        say(
-            "note: some points have goals that the first lacks, and those are not shown; ask for them with `--get`",
-        );
+        say("note: some points have goals that the first lacks, and those are not shown; ask for \
+             them with `--get`");
     }
     let Some(point) = &misses.first else { return Ok(()) };
     let run = study.evaluate(point)?;
@@ -179,15 +181,16 @@ impl Progress {
         );
         let bar = ProgressBar::with_draw_target(Some(total), ProgressDrawTarget::stderr())
             .with_style(style.expect("the template is valid").progress_chars("=> "));
-        let (shown, began, done) =
-            (bar.clone(), Instant::now(), std::sync::atomic::AtomicU64::new(0));
+        let shown = bar.clone();
+        let began = Instant::now();
+        let done = AtomicU64::new(0);
         // The simulators' own bars would fight with this one.
         batch.study.environment.simulations.watcher = None;
         if batch.is_slow() && !bar.is_hidden() {
             bar.enable_steady_tick(DELAY);
         }
         batch.progress = Box::new(move |points| {
-            let done = done.fetch_add(points, std::sync::atomic::Ordering::Relaxed) + points;
+            let done = done.fetch_add(points, Ordering::Relaxed) + points;
             if began.elapsed() > DELAY {
                 shown.set_position(done);
             }

@@ -6,6 +6,11 @@ use crate::blocks::harden::timetable::{OUTPUT, Timetable, Verdict};
 use crate::eval::Run;
 use crate::units::{Dimension, Quantity, Unit, print};
 
+/// The significant digits of costs, of times and of probabilities.
+const COST_DIGITS: usize = 7;
+const TIME_DIGITS: usize = 6;
+const CHANCE_DIGITS: usize = 5;
+
 /// One call of `harden.Optimize`.
 pub(crate) struct Design {
     pub name: String,
@@ -13,18 +18,25 @@ pub(crate) struct Design {
     outputs: Vec<String>,
 }
 
-/// Those that were evaluated, in the order of the model.
+/// The designs that were evaluated, in the order of the model.
 pub(crate) fn designs(run: &Run) -> Vec<Design> {
-    let found = run.graph.nodes().filter_map(|(id, node)| {
-        let outputs = &node.definition()?.description.outputs;
-        let position = outputs.iter().position(|port| port.name == OUTPUT)?;
-        let verdict =
-            serde_json::from_str(run.values[node.range().start + position].text()).ok()?;
-        Some((id, (verdict, outputs.iter().map(|port| port.name.clone()).collect())))
-    });
-    let (nodes, parts): (Vec<_>, Vec<_>) = found.unzip();
-    let names = run.graph.distinct_names(&nodes).into_iter();
-    names.zip(parts).map(|(name, (verdict, outputs))| Design { name, verdict, outputs }).collect()
+    let mut nodes = Vec::new();
+    let mut designs = Vec::new();
+    for (id, node) in run.graph.nodes() {
+        let Some(definition) = node.definition() else { continue };
+        let ports = &definition.description.outputs;
+        let Some(position) = ports.iter().position(|port| port.name == OUTPUT) else { continue };
+        if let Ok(verdict) = serde_json::from_str(run.values[node.range().start + position].text())
+        {
+            let outputs = ports.iter().map(|port| port.name.clone()).collect();
+            nodes.push(id);
+            designs.push(Design { name: String::new(), verdict, outputs });
+        }
+    }
+    for (design, name) in designs.iter_mut().zip(run.graph.distinct_names(&nodes)) {
+        design.name = name;
+    }
+    designs
 }
 
 /// A table with a head. `alignments` has an `l` or an `r` for each column.
@@ -51,10 +63,8 @@ impl Design {
                 } else {
                     "the cheapest found, not proved optimal"
                 };
-                format!(
-                    "cost {}, {proof}",
-                    print::rounded(table.nodes.iter().map(|node| node.cost).sum(), 7)
-                )
+                let cost = table.nodes.iter().map(|node| node.cost).sum();
+                format!("cost {}, {proof}", print::rounded(cost, COST_DIGITS))
             }
         }
     }
@@ -66,7 +76,9 @@ impl Design {
         for Listing { alignments, head, rows } in listings(timetable) {
             let mut table = Table::new(alignments);
             table.row(head);
-            rows.into_iter().for_each(|row| table.row(row));
+            for row in rows {
+                table.row(row);
+            }
             text.extend(["\n", &table.finish()]);
         }
         text
@@ -82,7 +94,7 @@ pub(crate) fn time_unit(table: &Timetable) -> Unit {
 }
 
 pub(crate) fn time(seconds: f64, unit: &Unit) -> String {
-    print::with_unit(&print::rounded(unit.number(seconds), 6), unit.text())
+    print::with_unit(&print::rounded(unit.number(seconds), TIME_DIGITS), unit.text())
 }
 
 /// How the design stands to its deadline and to its reliability goal.
@@ -99,22 +111,22 @@ pub(crate) fn margins(table: &Timetable) -> [String; 2] {
         ),
         format!(
             "fails within {per} with a chance of {}; the goal allows {}",
-            print::rounded(table.risk, 5),
-            print::rounded(table.allowed_risk, 5)
+            print::rounded(table.risk, CHANCE_DIGITS),
+            print::rounded(table.allowed_risk, CHANCE_DIGITS)
         ),
     ]
 }
 
-/// The nodes, the processes, and the bus if it is used.
+/// The tables of the nodes, the processes, and the bus if it is used.
 pub(crate) fn listings(table: &Timetable) -> Vec<Listing> {
     let unit = time_unit(table);
     let time = |seconds| time(seconds, &unit);
     let nodes = table.nodes.iter().map(|node| {
         let cells = [
             node.level.to_string(),
-            print::rounded(node.cost, 7),
+            print::rounded(node.cost, COST_DIGITS),
             node.reexecutions.to_string(),
-            print::rounded(node.failure, 5),
+            print::rounded(node.failure, CHANCE_DIGITS),
         ];
         [node.name.clone()].into_iter().chain(cells).collect()
     });
@@ -122,12 +134,15 @@ pub(crate) fn listings(table: &Timetable) -> Vec<Listing> {
     let mut listings = vec![Listing { alignments: "lrrrr", head, rows: nodes.collect() }];
 
     let jobs = || table.nodes.iter().flat_map(|node| node.jobs.iter().map(move |job| (node, job)));
-    let columns = if jobs().all(|(_, job)| job.deadline == table.deadline) { 5 } else { 6 };
+    let mut head = vec!["node", "process", "start", "end", "worst end"];
+    if jobs().any(|(_, job)| job.deadline != table.deadline) {
+        head.push("deadline");
+    }
+    let columns = head.len();
     let rows = jobs().map(|(node, job)| {
         let times = [job.start, job.end, job.worst_end, job.deadline].map(time);
         [node.name.clone(), job.process.clone()].into_iter().chain(times).take(columns).collect()
     });
-    let head = ["node", "process", "start", "end", "worst end", "deadline"][..columns].to_vec();
     listings.push(Listing { alignments: "llrrrr", head, rows: rows.collect() });
 
     if !table.transfers.is_empty() {

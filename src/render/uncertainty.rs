@@ -16,6 +16,9 @@ use crate::value::{Level, Value, show};
 /// People get so many names in a line; scripts get all.
 const MAX_NAMES: usize = 8;
 
+/// The columns of the CSV. All but the first two hold numbers.
+const HEADER: [&str; 9] = ["expr", "unit", "mean", "sd", "p05", "p50", "p95", "low", "high"];
+
 /// The JSON, RON and CSV forms, and the table for people.
 #[derive(Default, Serialize)]
 pub(crate) struct Uncertainty {
@@ -55,7 +58,7 @@ struct Driver {
 #[derive(Serialize)]
 struct Chances {
     name: String,
-    /// Of at least each level.
+    /// The chance of at least each level.
     levels: IndexMap<&'static str, f64>,
 }
 
@@ -86,9 +89,18 @@ fn listed(mut names: Vec<String>) -> String {
     names.join(", ")
 }
 
-/// Never 0% or 100% unless it is.
+/// A share in percent. It is never rounded to 0% or 100%.
 fn chance(share: f64) -> String {
     format!("{}%", print::rounded_clear_of(share * 100.0, 3, &[100.0], |a, b| a.total_cmp(&b)))
+}
+
+/// Such as "true 20%, false 80%". A share of zero is left out.
+fn named_shares<'a>(
+    shares: impl Iterator<Item = (&'a String, &'a f64)>,
+    show: fn(f64) -> String,
+) -> String {
+    let present = shares.filter(|(_, share)| **share > 0.0);
+    listed(present.map(|(name, &share)| format!("{name} {}", show(share))).collect())
 }
 
 /// The mean, the standard deviation and the percentiles as numbers of a unit.
@@ -106,8 +118,8 @@ fn spread_for_people(column: &Column, spread: Spread) -> Option<[String; 5]> {
         None => print::in_unit(value, &unit),
     };
     let sd = print::rounded(in_unit(spread, &unit)[1], 3);
-    let ([p05, p50, p95], symbol) =
-        (spread.percentiles.map(shown), if unit.is_celsius() { "K" } else { unit.text() });
+    let [p05, p50, p95] = spread.percentiles.map(shown);
+    let symbol = if unit.is_celsius() { "K" } else { unit.text() };
     Some([shown(spread.mean), print::with_unit(&sd, symbol), p05, p50, p95])
 }
 
@@ -124,77 +136,65 @@ impl Uncertainty {
 
     pub fn add_samples(&mut self, sampler: &Sampler, samples: &Samples) {
         self.samples = samples.count;
-        let of = if self.is_certain() {
-            String::new()
-        } else {
-            format!(" of {}", listed(self.uncertain.clone()))
-        };
-        self.sections.push(
-            plain(&format!("{} samples{of}, seed {}", samples.count, self.seed)).to_string() + "\n",
-        );
-        let columns = sampler.batch.columns.iter().zip(&samples.summaries);
-        for (goal, levels) in
-            sampler.batch.first().goals.iter().zip(&samples.kept.columns[sampler.results..])
-        {
-            let reach = |level: Level| {
-                levels.iter().filter(|&&reached| reached >= f64::from(level as u8)).count() as f64
-                    / levels.len() as f64
-            };
-            let mut table = Table::new("lr");
-            Level::ALL[1..]
-                .iter()
-                .for_each(|&level| table.row([level.title(), &chance(reach(level))]));
-            self.sections.push(format!(
-                "{}: the chance of at least each level\n{}",
-                plain(&goal.name),
-                table.finish()
-            ));
-            let levels = Level::ALL.into_iter().map(|level| (level.name(), reach(level))).collect();
-            self.goals.push(Chances { name: goal.name.clone(), levels });
+        let mut heading = format!("{} samples", samples.count);
+        if !self.is_certain() {
+            heading += &format!(" of {}", listed(self.uncertain.clone()));
         }
+        self.sections.push(format!("{}, seed {}\n", plain(&heading), self.seed));
+        let levels = &samples.kept.columns[sampler.results..];
+        for (goal, levels) in sampler.batch.first().goals.iter().zip(levels) {
+            self.add_goal(&goal.name, levels);
+        }
+        self.add_results(&sampler.batch.columns[..sampler.results], &samples.summaries);
+    }
 
-        let (mut spreads, mut chances, mut drivers) =
-            (Vec::new(), Table::new("l"), Table::new("l"));
-        for (column, summary) in columns.take(sampler.results) {
-            let shares = |shares: &mut dyn Iterator<Item = (&String, f64)>,
-                          show: fn(f64) -> String| {
-                listed(
-                    shares
-                        .filter(|(_, share)| *share > 0.0)
-                        .map(|(name, share)| format!("{name} {}", show(share)))
-                        .collect(),
-                )
-            };
+    /// `levels` has the goal's level in each sample.
+    fn add_goal(&mut self, name: &str, levels: &[f64]) {
+        let reach = |level: Level| {
+            let reaching = levels.iter().filter(|&&reached| reached >= f64::from(level as u8));
+            reaching.count() as f64 / levels.len() as f64
+        };
+        let mut table = Table::new("lr");
+        for &level in &Level::ALL[1..] {
+            table.row([level.title(), &chance(reach(level))]);
+        }
+        let heading = format!("{}: the chance of at least each level", plain(name));
+        self.sections.push(format!("{heading}\n{}", table.finish()));
+        let levels = Level::ALL.into_iter().map(|level| (level.name(), reach(level))).collect();
+        self.goals.push(Chances { name: name.into(), levels });
+    }
+
+    fn add_results(&mut self, columns: &[Column], summaries: &[Summary]) {
+        let mut spread_rows = Vec::new();
+        let mut chances = Table::new("l");
+        let mut drivers = Table::new("l");
+        for (column, summary) in columns.iter().zip(summaries) {
             match summary.spread.and_then(|spread| spread_for_people(column, spread)) {
-                Some(cells) => spreads.push([vec![column.name.clone()], cells.into()].concat()),
-                None => chances.row([
-                    &column.name,
-                    &shares(
-                        &mut summary.chances.iter().map(|(name, share)| (name, *share)),
-                        chance,
-                    ),
-                ]),
+                Some(cells) => spread_rows.push([vec![column.name.clone()], cells.into()].concat()),
+                None => chances.row([&column.name, &named_shares(summary.chances.iter(), chance)]),
             }
             if !summary.drivers.is_empty() {
-                let mut named = summary.drivers.iter().map(|(name, share)| (name, *share));
-                drivers.row([
-                    &column.name,
-                    &shares(&mut named, |share| format!("{:.0}%", share * 100.0)),
-                ]);
+                let shares = summary.drivers.iter().map(|(name, share)| (name, share));
+                let whole_percent = |share: f64| format!("{:.0}%", share * 100.0);
+                drivers.row([&column.name, &named_shares(shares, whole_percent)]);
             }
             self.results.push(statistics(column, summary));
         }
-        let mut table = Table::new("lrrrrr");
-        if !spreads.is_empty() {
-            table.row(["", "mean", "sd", "5%", "median", "95%"]);
+        let mut spreads = Table::new("lrrrrr");
+        if !spread_rows.is_empty() {
+            spreads.row(["", "mean", "sd", "5%", "median", "95%"]);
         }
-        spreads.into_iter().for_each(|row| table.row(row));
-        let tables = [("Spread", table), ("Chances", chances), ("What drives the spread", drivers)];
-        let tables = tables
-            .map(|(title, table)| (title, table.finish()))
-            .into_iter()
-            .filter(|(_, rows)| !rows.trim().is_empty());
-        self.sections.extend(tables.map(|(title, rows)| format!("{title}\n{rows}")));
+        for row in spread_rows {
+            spreads.row(row);
+        }
+        for (title, table) in
+            [("Spread", spreads), ("Chances", chances), ("What drives the spread", drivers)]
+        {
+            let rows = table.finish();
+            if !rows.trim().is_empty() {
+                self.sections.push(format!("{title}\n{rows}"));
+            }
+        }
     }
 
     /// Gives the reasons why the estimate cannot be trusted.
@@ -202,45 +202,24 @@ impl Uncertainty {
         let &Estimate { probability, low, high, evaluations, effective, .. } = estimate;
         let doubts: Vec<String> =
             estimate.doubts.iter().map(|&doubt| reason(doubt, effective)).collect();
-        let regions: Vec<_> = estimate
+        let regions = estimate
             .regions
             .iter()
             .map(|region| Region { share: region.share, near: hunt.landmarks(&region.centre) })
             .collect();
-        let (condition, [shown, from, to]) = (
-            hunt.batch.columns[0].name.clone(),
-            [probability, low, high]
-                .map(|p| print::rounded_clear_of(p, 3, &[1.0], |a, b| a.total_cmp(&b))),
-        );
-        let mut table = Table::new("l");
-        table.row([
-            "probability",
-            &if doubts.is_empty() { shown } else { format!("{shown} (not to be trusted)") },
-        ]);
-        table.row(["95% interval", &format!("{from} to {to}")]);
-        table.row([
-            "from",
-            &format!("{}, worth {effective:.0} hits", counted(evaluations as usize, "evaluation")),
-        ]);
-        for region in regions.iter().take(MAX_NAMES) {
-            table.row([
-                format!("{} of it", chance(region.share)),
-                format!("near {}", region.near.join(", ")),
-            ]);
-        }
-        self.sections.push(format!("{}\n{}", plain(&condition), table.finish()));
-        let trusted = doubts.is_empty();
-        self.rare = Some(Rare {
-            condition,
+        let rare = Rare {
+            condition: hunt.batch.columns[0].name.clone(),
             probability,
             low,
             high,
             evaluations,
             effective_hits: effective,
-            trusted,
+            trusted: doubts.is_empty(),
             doubts: doubts.clone(),
             regions,
-        });
+        };
+        self.sections.push(rare.for_people());
+        self.rare = Some(rare);
         doubts
     }
 
@@ -251,9 +230,9 @@ impl Uncertainty {
     /// A row for each result. A chance is the mean of its condition.
     pub fn write_csv(&self, out: impl Write) -> io::Result<()> {
         let mut writer = csv::Writer::from_writer(out);
-        writer.write_record(["expr", "unit", "mean", "sd", "p05", "p50", "p95", "low", "high"])?;
+        writer.write_record(HEADER)?;
         let mut row = |expr: &str, unit: &str, numbers: &[Option<f64>]| {
-            let numbers = (0..7).map(|index| {
+            let numbers = (0..HEADER.len() - 2).map(|index| {
                 numbers.get(index).copied().flatten().map_or(String::new(), print::exact)
             });
             writer.write_record(
@@ -261,26 +240,43 @@ impl Uncertainty {
             )
         };
         for Statistics { expr, unit, mean, sd, p05, p50, p95, chances, .. } in &self.results {
-            match mean {
-                Some(_) => row(expr, unit, &[*mean, *sd, *p05, *p50, *p95])?,
-                None => chances.iter().try_for_each(|(value, &share)| {
-                    row(&format!("{expr} == {value}"), "", &[Some(share)])
-                })?,
+            if mean.is_some() {
+                row(expr, unit, &[*mean, *sd, *p05, *p50, *p95])?;
+            } else {
+                for (value, &share) in chances {
+                    row(&format!("{expr} == {value}"), "", &[Some(share)])?;
+                }
             }
         }
         for Chances { name, levels } in &self.goals {
-            levels.iter().skip(1).try_for_each(|(level, &share)| {
-                row(&format!("{name}.level >= {level}"), "", &[Some(share)])
-            })?;
+            for (level, &share) in levels.iter().skip(1) {
+                row(&format!("{name}.level >= {level}"), "", &[Some(share)])?;
+            }
         }
-        if let Some(rare) = &self.rare {
-            row(
-                &rare.condition,
-                "",
-                &[Some(rare.probability), None, None, None, None, Some(rare.low), Some(rare.high)],
-            )?;
+        if let Some(Rare { condition, probability, low, high, .. }) = &self.rare {
+            let numbers = [Some(*probability), None, None, None, None, Some(*low), Some(*high)];
+            row(condition, "", &numbers)?;
         }
         writer.flush()
+    }
+}
+
+impl Rare {
+    fn for_people(&self) -> String {
+        let [mut probability, low, high] = [self.probability, self.low, self.high]
+            .map(|p| print::rounded_clear_of(p, 3, &[1.0], |a, b| a.total_cmp(&b)));
+        if !self.trusted {
+            probability += " (not to be trusted)";
+        }
+        let evaluations = counted(self.evaluations as usize, "evaluation");
+        let mut table = Table::new("l");
+        table.row(["probability", &probability]);
+        table.row(["95% interval", &format!("{low} to {high}")]);
+        table.row(["from", &format!("{evaluations}, worth {:.0} hits", self.effective_hits)]);
+        for Region { share, near } in self.regions.iter().take(MAX_NAMES) {
+            table.row([format!("{} of it", chance(*share)), format!("near {}", near.join(", "))]);
+        }
+        format!("{}\n{}", plain(&self.condition), table.finish())
     }
 }
 
@@ -327,6 +323,7 @@ fn statistics(column: &Column, summary: &Summary) -> Statistics {
         .iter()
         .map(|(param, share)| Driver { param: param.clone(), share: *share })
         .collect();
-    let (expr, chances) = (column.name.clone(), summary.chances.clone());
+    let expr = column.name.clone();
+    let chances = summary.chances.clone();
     Statistics { expr, unit: unit.text().into(), mean, sd, p05, p50, p95, chances, drivers }
 }

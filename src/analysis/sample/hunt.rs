@@ -20,7 +20,8 @@ const LANDMARK_SHARE: f64 = 0.25;
 pub(crate) struct Hunt {
     pub batch: Batch,
     steering: Arc<Steering>,
-    /// The positions of the numbers of a point that it depends on. The others stay at their medians.
+    /// The positions of the numbers of a point that it depends on. The others stay at their
+    /// medians.
     variables: Vec<usize>,
 }
 

@@ -20,13 +20,18 @@ use crate::model::program::{Def, DefId, DefKind};
 /// No standard normal variable, however widened, gets here.
 const FAR: f64 = 1e3;
 
+/// The first samples, up to so many, are repeated with other draws of the blocks.
+const REDRAWN_SAMPLES: u64 = 4096;
+
 /// Makes a study one of draws. `nominal` is the model as written, and sound. A parameter that the
 /// request sets is certain.
 pub(crate) fn drawing(study: Study, nominal: &Run) -> Study {
     let program = &study.program;
     let input = |(def, entry): (DefId, &Def)| {
         let DefKind::Param(param) = &entry.kind else { return None };
-        param.distribution.as_ref().filter(|_| !program.is_request(param.value.expr.at.file))?;
+        if param.distribution.is_none() || program.is_request(param.value.expr.at.file) {
+            return None;
+        }
         Some(Input {
             def,
             name: program.qualified(entry.name),
@@ -61,18 +66,19 @@ pub(crate) struct Sampler {
 pub(crate) struct Samples {
     pub count: u64,
     pub kept: Kept,
-    /// For each column.
+    /// There is one for each column.
     pub summaries: Vec<Summary>,
     pub misses: Misses,
 }
 
 impl Sampler {
-    /// `names` are those of the program's first queries. Without any, the results are the goals' metrics.
+    /// `names` are those of the program's first queries. Without any, the results are the goals'
+    /// metrics.
     pub fn new(study: Study, names: &[String], seed: u64) -> Result<Self, Stop> {
         let mut first = vec![vec![0.0]; study.width()];
         fill(&study, seed, BLOCKS, 0, &mut first);
-        let (point, (metrics, level)) =
-            (first.concat(), GOAL_OUTPUTS.split_at(GOAL_OUTPUTS.len() - 1));
+        let point = first.concat();
+        let (metrics, level) = GOAL_OUTPUTS.split_at(GOAL_OUTPUTS.len() - 1);
         let run = study.evaluate(&point)?;
         let answers = names
             .iter()
@@ -96,7 +102,8 @@ impl Sampler {
     }
 
     fn collect(&self, count: u64, blocks: &str) -> Result<(Kept, Misses), Stop> {
-        let (batch, mut kept) = (&self.batch, Kept::default());
+        let batch = &self.batch;
+        let mut kept = Kept::default();
         let misses = batch.run::<Kept, Stop>(
             count,
             |start, points| fill(&batch.study, self.seed, blocks, start, &mut points.inputs),
@@ -112,9 +119,11 @@ impl Sampler {
     pub fn run(&self, count: u64) -> Result<Samples, Stop> {
         let (kept, misses) = self.collect(count, BLOCKS)?;
         // The same parameters with other draws of the blocks show what those contribute.
-        let redrawn = (!self.drawing_blocks().is_empty())
-            .then(|| self.collect(count.min(4096), "(blocks again)"));
-        let redrawn = redrawn.transpose()?.map(|(kept, _)| kept);
+        let mut redrawn = None;
+        if !self.drawing_blocks().is_empty() {
+            let (kept, _) = self.collect(count.min(REDRAWN_SAMPLES), "(blocks again)")?;
+            redrawn = Some(kept);
+        }
         let summaries = summary::summarise(self, &kept, redrawn.as_ref());
         Ok(Samples { count, kept, summaries, misses })
     }

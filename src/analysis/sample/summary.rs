@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use super::streams::{numbers, uniform};
 use super::{Kept, Sampler};
 use crate::eval::batch::{Column, Kind};
+use crate::math::random::Generator;
 use crate::value::{Level, show, sum};
 
 /// Stands among the drivers for all blocks that draw.
@@ -13,6 +14,17 @@ const BLOCKS: &str = "(campaigns)";
 
 /// A smaller share is not told from noise.
 const LEAST_SHARE: f64 = 0.01;
+
+/// A result whose values differ by less than this share varies only by rounding.
+const ROUNDING: f64 = 1e-13;
+
+/// A parameter's draws are sorted into bins: the root of their number over the first constant,
+/// within the limits of the second.
+const ROOT_PER_BIN: usize = 3;
+const BINS: (usize, usize) = (2, 64);
+
+/// An effect counts if it is so many standard errors above what chance would give.
+const CLEAR: f64 = 4.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Spread {
@@ -24,12 +36,12 @@ pub(crate) struct Spread {
 
 #[derive(Debug, Default)]
 pub(crate) struct Summary {
-    /// Of a number, or of a bool as 0 and 1.
+    /// A number has one, and so has a bool, as 0 and 1.
     pub spread: Option<Spread>,
-    /// Of anything but a number: each value with the share of the samples that have it.
+    /// For anything but a number, each value with the share of the samples that have it.
     pub chances: IndexMap<String, f64>,
-    /// The share of the variance of the result's rank that each parameter explains, the largest first.
-    /// Ranks, because the variance of a long-tailed rate hangs on a few samples.
+    /// The share of the variance of the result's rank that each parameter explains, the largest
+    /// first. Ranks are used because the variance of a long-tailed rate hangs on a few samples.
     pub drivers: Vec<(String, f64)>,
 }
 
@@ -43,8 +55,9 @@ pub(super) fn summarise(sampler: &Sampler, kept: &Kept, redrawn: Option<&Kept>) 
         }
         let ranking = Ranking::new(values);
         summary.spread = (column.kind != Kind::Level).then(|| ranking.spread());
-        let (least, most) = (ranking.sorted[0], ranking.sorted[values.len() - 1]);
-        if most - least > 1e-13 * most.abs() {
+        let least = ranking.sorted[0];
+        let most = ranking.sorted[values.len() - 1];
+        if most - least > ROUNDING * most.abs() {
             summary.drivers =
                 drivers(sampler, &ranking, redrawn.map(|redrawn| &redrawn.columns[index][..]));
         }
@@ -71,13 +84,15 @@ fn chances(column: &Column, values: &[f64], kept: &Kept) -> IndexMap<String, f64
             counts.sort_by(|_, a, _, b| b.total_cmp(a));
         }
     }
-    counts.values_mut().for_each(|count| *count /= values.len() as f64);
+    for count in counts.values_mut() {
+        *count /= values.len() as f64;
+    }
     counts
 }
 
 struct Ranking {
     sorted: Vec<f64>,
-    /// For each sample, less the mean rank. Equal values have the same.
+    /// The rank of each sample, less the mean rank. Equal values have the same.
     ranks: Vec<f64>,
 }
 
@@ -85,10 +100,13 @@ impl Ranking {
     fn new(values: &[f64]) -> Self {
         let mut order: Vec<_> = values.iter().copied().zip(0u32..).collect();
         order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        let (mut ranks, mut below) = (vec![0.0; values.len()], 0);
+        let mut ranks = vec![0.0; values.len()];
+        let mut below = 0;
         for equals in order.chunk_by(|a, b| a.0 == b.0) {
             let rank = ((2 * below + equals.len()) as f64 - values.len() as f64) / 2.0;
-            equals.iter().for_each(|&(_, sample)| ranks[sample as usize] = rank);
+            for &(_, sample) in equals {
+                ranks[sample as usize] = rank;
+            }
             below += equals.len();
         }
         Self { sorted: order.into_iter().map(|(value, _)| value).collect(), ranks }
@@ -101,13 +119,16 @@ impl Ranking {
     }
 
     fn spread(&self) -> Spread {
-        let (sorted, count) = (&self.sorted, self.sorted.len() as f64);
+        let sorted = &self.sorted;
+        let count = sorted.len() as f64;
         let percentile = |share: f64| {
             let position = share * (count - 1.0);
-            let (low, high) = (sorted[position.floor() as usize], sorted[position.ceil() as usize]);
+            let low = sorted[position.floor() as usize];
+            let high = sorted[position.ceil() as usize];
             low + (high - low) * position.fract()
         };
-        // From the median and in units of the range, so that tiny and huge values keep their digits.
+        // Values are taken from the median and in units of the range, so that tiny and huge ones
+        // keep their digits.
         let median = percentile(0.5);
         let scale = (sorted[sorted.len() - 1] / 2.0 - sorted[0] / 2.0).max(f64::MIN_POSITIVE);
         let offsets = || sorted.iter().map(|value| (value / 2.0 - median / 2.0) / scale * 2.0);
@@ -121,40 +142,51 @@ impl Ranking {
     }
 }
 
+/// The samples in which a parameter has about the same percentile.
+#[derive(Clone, Default)]
+struct Bin {
+    rank_sum: f64,
+    count: f64,
+}
+
+/// The share of the ranks' variance that a parameter explains: the correlation ratio, which also
+/// finds an effect that is not monotonic. `total` is the sum of the ranks' squares.
+fn explained(ranks: &[f64], total: f64, mut draws: Generator) -> f64 {
+    let count = ranks.len() as f64;
+    let mut bins = vec![Bin::default(); (ranks.len().isqrt() / ROOT_PER_BIN).clamp(BINS.0, BINS.1)];
+    let bin_count = bins.len() as f64;
+    for rank in ranks {
+        let bin = &mut bins[(uniform(&mut draws) * bin_count) as usize];
+        bin.rank_sum += rank;
+        bin.count += 1.0;
+    }
+    let filled = bins.iter().filter(|bin| bin.count > 0.0);
+    let between = sum(filled.map(|bin| bin.rank_sum * bin.rank_sum / bin.count)) / total;
+    // A parameter without any effect would seem to explain this, with this standard error.
+    let chance = (bin_count - 1.0) / (count - 1.0);
+    let error = (2.0 * (bin_count - 1.0)).sqrt() / count;
+    // Of one that explains all, the bins would show this.
+    let full = (1.0 - chance) * (1.0 - 1.0 / (bin_count * bin_count));
+    if between > chance + CLEAR * error { ((between - chance) / full).min(1.0) } else { 0.0 }
+}
+
 fn drivers(sampler: &Sampler, ranking: &Ranking, redrawn: Option<&[f64]>) -> Vec<(String, f64)> {
-    let (ranks, count) = (&ranking.ranks, ranking.ranks.len() as f64);
-    let (total, bins) =
-        (sum(ranks.iter().map(|rank| rank * rank)), (ranks.len().isqrt() / 3).clamp(2, 64));
-    // The correlation ratio, which also finds an effect that is not monotonic.
-    let explained = |name: &str| {
-        let (mut random, mut sums) = (numbers(sampler.seed, name, 0), vec![(0.0, 0.0); bins]);
-        for rank in ranks {
-            let bin = &mut sums[(uniform(&mut random) * bins as f64) as usize];
-            *bin = (bin.0 + rank, bin.1 + 1.0);
-        }
-        let between =
-            sum(sums.iter().filter(|bin| bin.1 > 0.0).map(|(sum, count)| sum * sum / count))
-                / total;
-        // What a parameter without any effect would seem to explain.
-        let chance = (bins - 1) as f64 / (count - 1.0);
-        let is_clear = between > chance + 4.0 * (2.0 * (bins - 1) as f64).sqrt() / count;
-        // And what bins show of one that explains all.
-        let full = (1.0 - chance) * (1.0 - 1.0 / (bins * bins) as f64);
-        if is_clear { ((between - chance) / full).min(1.0) } else { 0.0 }
-    };
-    let inputs = sampler.batch.study.inputs.iter();
-    let mut drivers: Vec<_> =
-        inputs.map(|input| (input.name.clone(), explained(&input.name))).collect();
+    let ranks = &ranking.ranks;
+    let total = sum(ranks.iter().map(|rank| rank * rank));
+    let mut drivers = Vec::new();
+    for input in &sampler.batch.study.inputs {
+        let share = explained(ranks, total, numbers(sampler.seed, &input.name, 0));
+        drivers.push((input.name.clone(), share));
+    }
     if let Some(redrawn) = redrawn {
-        // Jansen's estimator.
+        // This is Jansen's estimator: half the mean squared change, over the variance.
         let changes =
             redrawn.iter().zip(ranks).map(|(&value, rank)| (ranking.rank_of(value) - rank).powi(2));
-        drivers.push((
-            BLOCKS.into(),
-            (sum(changes) / (2 * redrawn.len()) as f64 / (total / count)).min(1.0),
-        ));
+        let variance = total / ranks.len() as f64;
+        let share = sum(changes) / (2 * redrawn.len()) as f64 / variance;
+        drivers.push((BLOCKS.into(), share.min(1.0)));
     }
-    drivers.retain(|driver| driver.1 >= LEAST_SHARE);
-    drivers.sort_by(|a, b| b.1.total_cmp(&a.1));
+    drivers.retain(|(_, share)| *share >= LEAST_SHARE);
+    drivers.sort_by(|(_, a), (_, b)| b.total_cmp(a));
     drivers
 }

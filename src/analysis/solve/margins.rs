@@ -38,8 +38,8 @@ pub(super) struct Margins {
 }
 
 impl Margins {
-    /// The study's queries are the sides of the comparisons. `None` if none of them compares numbers
-    /// or levels, or if they have a result at none of the `starts`.
+    /// The study's queries are the sides of the comparisons. `None` if none of them compares
+    /// numbers or levels, or if they have a result at none of the `starts`.
     pub fn new(study: Study, starts: &[f64], bisection: Bisection) -> Option<Self> {
         let (start, run) = starts.iter().find_map(|&at| Some((at, study.evaluate(&[at]).ok()?)))?;
         let mut columns = Vec::new();

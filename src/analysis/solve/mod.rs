@@ -35,7 +35,8 @@ const COMPARISON_ROOM: f64 = 3e-12;
 pub(crate) struct Probe {
     pub at: f64,
     pub holds: bool,
-    /// For an equation of numbers, the left side less the right. Otherwise 1 or −1 for true or false.
+    /// For an equation of numbers, the left side less the right. Otherwise 1 or −1 for true
+    /// or false.
     gap: f64,
 }
 
