@@ -100,7 +100,7 @@ impl Model {
     /// # Ok::<(), sncv::Error>(())
     /// ```
     pub fn register(&mut self, block: impl Block + 'static) -> Result<&mut Self, Error> {
-        self.request.registry.add(block).map_err(Error::Usage)?;
+        self.request.registry.add(block).map_err(|error| Error::Usage(error.to_string()))?;
         Ok(self)
     }
 

@@ -2,9 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::eval::outcome::{self, Shares};
+use crate::blocks::{PerClass, basic_event};
+use crate::eval::shares::{Shares, shares};
 use crate::eval::{Goal, Run};
 use crate::model::NodeId;
+use crate::value::RATE_TOLERANCE;
 
 /// A row of the FMEDA. All rates are in FIT. The rows add up to the goal's four rates, and each
 /// row's five parts to its `rate`.
@@ -31,6 +33,11 @@ pub(crate) struct Contribution {
 pub(crate) const DOUBLE_COUNT: &str = "double count";
 
 impl Contribution {
+    pub fn classes(&self) -> PerClass<f64> {
+        let Self { residual, latent, detected, safe, .. } = *self;
+        PerClass { residual, latent, detected, safe }
+    }
+
     pub fn add(&mut self, other: &Self) {
         self.rate += other.rate;
         self.residual += other.residual;
@@ -54,20 +61,36 @@ pub(crate) fn with_double_counts(run: &Run, goal: &Goal) -> Vec<Contribution> {
     rows(run, goal, false)
 }
 
+/// A source that a goal lists at `unrelated`. Its rate is in FIT.
+#[derive(Debug, serde::Serialize)]
+pub(crate) struct Unrelated {
+    pub name: String,
+    pub rate: f64,
+}
+
+pub(crate) fn unrelated(run: &Run, goal: &Goal) -> Vec<Unrelated> {
+    let sources = &run.graph.connections(goal.node).unrelated;
+    let nodes: Vec<_> = sources.iter().map(|&flow| run.graph.owner(flow)).collect();
+    let names = run.graph.distinct_names(&nodes).into_iter();
+    names.zip(sources).map(|(name, &flow)| Unrelated { name, rate: run.rate(flow) }).collect()
+}
+
 fn rows(run: &Run, goal: &Goal, doubles_apart: bool) -> Vec<Contribution> {
     let graph = &run.graph;
-    let surplus = graph.surplus.iter().filter(|surplus| doubles_apart && surplus.goal == goal.node);
-    let mut diverted: FxHashMap<_, Shares> =
-        surplus.clone().map(|surplus| (surplus.edge, [0.0; 4])).collect();
-    let shares = outcome::shares(run, goal.node, |edge, shares| {
-        diverted.get_mut(&edge).map(|own| *own = shares).is_some()
+    let doubles = graph.allowed_doubles.iter();
+    let doubles: Vec<_> = doubles.filter(|each| doubles_apart && each.goal == goal.node).collect();
+    let mut diverted: FxHashMap<_, _> =
+        doubles.iter().map(|double| (double.edge, Shares::default())).collect();
+    let shares = shares(run, goal.node, |edge, passed| {
+        let Some(own) = diverted.get_mut(&edge) else { return false };
+        *own = passed;
+        true
     });
     let row = |name, kind: &str, node, rate: f64, shares: Shares| {
-        let [residual, latent, detected, safe] = shares.map(|share| rate * share);
-        // A Split's shares may miss 100% by 1e-9.
-        let lost = Some(1.0 - shares.iter().sum::<f64>())
-            .filter(|lost| *lost > 1e-12 && !graph.used_allows.is_empty());
-        let dropped = rate * lost.unwrap_or(0.0);
+        let PerClass { residual, latent, detected, safe } = shares.times(rate);
+        // Only an `@allow` lets faults be dropped. Without one, a Split's shares miss 100% by a trace.
+        let lost = 1.0 - shares.total();
+        let is_dropped = lost > RATE_TOLERANCE && !graph.used_allows.is_empty();
         Contribution {
             name,
             kind: kind.into(),
@@ -76,7 +99,7 @@ fn rows(run: &Run, goal: &Goal, doubles_apart: bool) -> Vec<Contribution> {
             latent,
             detected,
             safe,
-            dropped,
+            dropped: if is_dropped { rate * lost } else { 0.0 },
             double_count: None,
             node,
         }
@@ -84,24 +107,19 @@ fn rows(run: &Run, goal: &Goal, doubles_apart: bool) -> Vec<Contribution> {
     let mut sources: Vec<_> = run.sources(goal.node).collect();
     sources.sort_unstable();
     let nodes: Vec<_> = sources.iter().map(|&flow| graph.owner(flow)).collect();
-    let source = |((name, node), flow): ((String, NodeId), _)| {
-        row(
-            name,
-            run.value(&graph.dag[node].inputs[1]).text(),
-            node,
-            run.rate(flow),
-            shares[flow.index()],
-        )
-    };
-    let mut rows: Vec<_> =
-        graph.distinct_names(&nodes).into_iter().zip(nodes).zip(sources).map(source).collect();
-    for surplus in surplus {
-        let flow = graph.dag[surplus.edge].slot;
+    let mut rows = Vec::with_capacity(sources.len());
+    for (name, flow) in graph.distinct_names(&nodes).into_iter().zip(sources) {
+        let node = graph.owner(flow);
+        let kind = run.value(&graph.dag[node].inputs[basic_event::port::KIND]);
+        rows.push(row(name, kind.text(), node, run.rate(flow), shares[flow.index()]));
+    }
+    for double in doubles {
+        let flow = graph.dag[double.edge].slot;
         let name = format!("{} (counted twice)", graph.slot_name(flow));
-        let double_count = Some(graph.program.allows.0[surplus.allow].reason.clone());
+        let double_count = Some(graph.program.allows.0[double.allow].reason.clone());
         rows.push(Contribution {
             double_count,
-            ..row(name, DOUBLE_COUNT, graph.owner(flow), run.rate(flow), diverted[&surplus.edge])
+            ..row(name, DOUBLE_COUNT, graph.owner(flow), run.rate(flow), diverted[&double.edge])
         });
     }
     rows

@@ -3,13 +3,14 @@
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use super::attribution::{self, Contribution};
+use super::attribution::{self, Contribution, Unrelated};
+use super::mechanisms::{Protection, protections};
 use super::sensitivity::{Sensitivity, sensitivities};
-use crate::blocks::asil::{Metric, Metrics, port};
-use crate::blocks::split;
+use crate::blocks::asil::{Metric, MetricFormulas};
+use crate::blocks::basic_event::TRANSIENT;
+use crate::blocks::{Factor, Plain};
 use crate::eval::{Environment, Goal, Run};
-use crate::model::program::DefKind;
-use crate::model::{Graph, NodeId, ScopeKind, Term};
+use crate::model::{Graph, NodeId, Slot};
 use crate::value::Level;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -27,7 +28,12 @@ pub(crate) struct Explanation {
     pub goal: Goal,
     /// Grouped as asked for, the largest residual first.
     pub sources: Vec<Contribution>,
-    pub kinds: Vec<Kind>,
+    pub kinds: Vec<KindMetrics>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub mechanisms: Vec<Protection>,
+    /// The sources that are not safety related for this goal, in the order of the model.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub unrelated: Vec<Unrelated>,
     pub sensitivities: Vec<Sensitivity>,
     /// For the next level, and for a missed target beyond that.
     pub needs: Vec<Need>,
@@ -37,7 +43,7 @@ pub(crate) struct Explanation {
 
 /// The metrics of one kind of fault by itself, over the sum of its own sources.
 #[derive(Debug, Serialize)]
-pub(crate) struct Kind {
+pub(crate) struct KindMetrics {
     pub name: String,
     pub rate: f64,
     pub residual: f64,
@@ -56,7 +62,7 @@ pub(crate) struct Need {
     pub dual_point: Option<f64>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Default, Serialize)]
 pub(crate) struct Excess {
     /// In FIT. 0 if the metric is right on a threshold that it must pass.
     pub rate: f64,
@@ -84,10 +90,11 @@ pub(crate) fn explain(
 ) -> Explanation {
     let rows = attribution::contributions(run, goal);
     // A kind's metrics must bear its part of the double counts, too.
-    let kinds = match rows.last().is_some_and(|row| row.double_count.is_some()) {
-        true => kinds(&attribution::with_double_counts(run, goal)),
-        false => kinds(&rows),
-    };
+    let has_doubles = rows.last().is_some_and(|row| row.double_count.is_some());
+    let kinds =
+        if has_doubles { kinds(&attribution::with_double_counts(run, goal)) } else { kinds(&rows) };
+    // A group may mix the kinds, so what one kind needs is told by source.
+    let by_source = goal.by_kind.then(|| rows.clone());
     let mut sources = match by {
         Grouping::Source => rows,
         Grouping::Component => by_component(run, &rows),
@@ -100,9 +107,13 @@ pub(crate) fn explain(
         .chain(goal.target.filter(|&target| next.is_some_and(|next| target > next)));
     Explanation {
         goal: goal.clone(),
-        needs: levels.map(|level| need(goal, level, &sources)).collect(),
+        needs: levels
+            .map(|level| need(goal, level, by_source.as_ref().unwrap_or(&sources)))
+            .collect(),
         sources,
         kinds,
+        mechanisms: protections(run, goal),
+        unrelated: attribution::unrelated(run, goal),
         sensitivities: sensitivities(run, goal, environment),
         remainders: remainders(run, goal),
     }
@@ -126,9 +137,8 @@ pub(crate) fn by_component(run: &Run, rows: &[Contribution]) -> Vec<Contribution
 }
 
 fn component(graph: &Graph, source: NodeId) -> String {
-    let is_instance = |kind: &ScopeKind| matches!(kind, ScopeKind::Call(_, id) if matches!(&graph.program[*id].kind, DefKind::Routine(routine) if routine.is_component));
-    match graph.enclosing(graph.dag[source].scope).filter(|(_, kind)| is_instance(kind)).last() {
-        Some((scope, _)) => graph.path(scope),
+    match graph.instances_around(graph.dag[source].scope).last() {
+        Some(scope) => graph.path(scope),
         None => graph.program.qualified(graph.statement(source)),
     }
 }
@@ -151,10 +161,11 @@ fn grouped(rows: &[Contribution], group: impl Fn(&Contribution) -> String) -> Ve
         .collect()
 }
 
-fn kinds(rows: &[Contribution]) -> Vec<Kind> {
+fn kinds(rows: &[Contribution]) -> Vec<KindMetrics> {
     let kind = |Contribution { name, rate, residual, latent, .. }| {
-        let Metrics { spfm, lfm, .. } = Metrics::new(residual, latent, 0.0, rate, 0.0);
-        (rate > 0.0).then_some(Kind { name, rate, residual, latent, spfm, lfm })
+        let spfm = Plain::new().spfm(residual, rate);
+        let lfm = Plain::new().lfm(residual, latent, rate);
+        (rate > 0.0).then_some(KindMetrics { name, rate, residual, latent, spfm, lfm })
     };
     let mut kinds: Vec<_> =
         grouped(rows, |row| row.kind.clone()).into_iter().filter_map(kind).collect();
@@ -162,55 +173,100 @@ fn kinds(rows: &[Contribution]) -> Vec<Kind> {
     kinds
 }
 
+/// Faults that one SPFM or LFM is about.
+struct JudgedFaults<'a> {
+    rows: Vec<&'a Contribution>,
+    residual: f64,
+    latent: f64,
+    total: f64,
+    spfm: f64,
+    /// The LFM of transient faults is not judged.
+    lfm: Option<f64>,
+}
+
+fn judged_faults<'a>(goal: &Goal, rows: &'a [Contribution]) -> Vec<JudgedFaults<'a>> {
+    if !goal.by_kind {
+        let Goal { residual, latent, total, spfm, lfm, .. } = *goal;
+        let rows = rows.iter().collect();
+        return vec![JudgedFaults { rows, residual, latent, total, spfm, lfm: Some(lfm) }];
+    }
+    let kinds = [(goal.permanent, false), (goal.transient, true)];
+    let faults = kinds.map(|(kind, is_transient)| JudgedFaults {
+        rows: rows.iter().filter(|row| (row.kind == TRANSIENT) == is_transient).collect(),
+        residual: kind.residual,
+        latent: kind.latent,
+        total: kind.total,
+        spfm: kind.spfm,
+        lfm: (!is_transient).then_some(kind.lfm),
+    });
+    faults.into()
+}
+
 fn need(goal: &Goal, level: Level, rows: &[Contribution]) -> Need {
-    let missed = |metric: Metric| {
-        metric.threshold(level).filter(|_| !goal.metrics().meets(metric, level, goal.strict))
+    let missed = |metric: Metric, value: f64| {
+        metric.threshold(level).filter(|_| !metric.is_met(value, level, goal.strict))
     };
-    let excess = |rate: f64, part: fn(&Contribution) -> f64| {
-        let mut holders: Vec<_> = rows.iter().filter(|row| part(row) > 0.0).collect();
-        holders.sort_by(|a, b| part(b).total_cmp(&part(a)));
-        let (rate, mut held) = (rate.max(0.0), 0.0);
-        let enough = holders.into_iter().take_while(|row| {
-            let before = held;
-            held += part(row);
-            before < rate || before == 0.0
-        });
-        Excess { rate, held_by: enough.map(|row| row.name.clone()).collect() }
-    };
-    let for_spfm =
-        missed(Metric::Spfm).map(|threshold| goal.residual - (1.0 - threshold) * goal.total);
-    let for_pmhf = missed(Metric::Pmhf).map(|threshold| (goal.pmhf - threshold).min(goal.residual));
-    let rest = (goal.total - goal.residual).max(0.0);
+    let mut for_spfm: Option<Excess> = None;
+    let mut latent = None;
+    for faults in judged_faults(goal, rows) {
+        if let Some(threshold) = missed(Metric::Spfm, faults.spfm) {
+            let allowed = (1.0 - threshold) * faults.total;
+            let own = excess(faults.residual - allowed, &faults.rows, |row| row.residual);
+            let all = for_spfm.get_or_insert_default();
+            all.rate += own.rate;
+            all.held_by.extend(own.held_by);
+        }
+        if let Some(threshold) = faults.lfm.and_then(|lfm| missed(Metric::Lfm, lfm)) {
+            let allowed = (1.0 - threshold) * (faults.total - faults.residual).max(0.0);
+            latent = Some(excess(faults.latent - allowed, &faults.rows, |row| row.latent));
+        }
+    }
+    let pmhf_threshold = missed(Metric::Pmhf, goal.pmhf);
+    let for_pmhf = pmhf_threshold.map(|threshold| {
+        let rows: Vec<_> = rows.iter().collect();
+        excess((goal.pmhf - threshold).min(goal.residual), &rows, |row| row.residual)
+    });
+    let larger = for_spfm.into_iter().chain(for_pmhf).max_by(|a, b| a.rate.total_cmp(&b.rate));
     let dual_point = goal.pmhf - goal.residual;
+    let is_too_much_alone = pmhf_threshold.is_some_and(|threshold| dual_point >= threshold);
     Need {
         level,
-        residual: for_spfm
-            .into_iter()
-            .chain(for_pmhf)
-            .reduce(f64::max)
-            .filter(|_| goal.residual > 0.0)
-            .map(|rate| excess(rate, |row| row.residual)),
-        latent: missed(Metric::Lfm)
-            .map(|threshold| excess(goal.latent - (1.0 - threshold) * rest, |row| row.latent)),
-        dual_point: missed(Metric::Pmhf)
-            .filter(|&threshold| dual_point >= threshold)
-            .map(|_| dual_point),
+        residual: larger.filter(|_| goal.residual > 0.0),
+        latent,
+        dual_point: is_too_much_alone.then_some(dual_point),
     }
+}
+
+/// Finds the fewest rows whose `part` adds up to `rate`.
+fn excess(rate: f64, rows: &[&Contribution], part: fn(&Contribution) -> f64) -> Excess {
+    let mut holders: Vec<_> = rows.iter().filter(|row| part(row) > 0.0).collect();
+    holders.sort_by(|a, b| part(b).total_cmp(&part(a)));
+    let mut excess = Excess { rate: rate.max(0.0), held_by: Vec::new() };
+    let mut held = 0.0;
+    for row in holders {
+        if held >= excess.rate && held > 0.0 {
+            break;
+        }
+        held += part(row);
+        excess.held_by.push(row.name.clone());
+    }
+    excess
 }
 
 fn remainders(run: &Run, goal: &Goal) -> Vec<Remainder> {
     let graph = &run.graph;
-    let unnamed = |slot| {
-        graph.dag[graph.owner(slot)].inputs[1]
-            .keys()
-            .is_some_and(|keys| !keys.contains(split::REMAINDER))
+    // A share that is named `safe` is one that somebody has judged.
+    let is_unnamed = |slot: Slot| {
+        let outlet = graph.dag[graph.owner(slot)].transfer().map(|block| block.outlet(slot));
+        outlet.is_some_and(|own| own.factors().any(|factor| matches!(factor, Factor::Remainder(_))))
     };
-    let unwired =
-        graph.dag[goal.node].inputs[port::UNWIRED_SAFE].items().iter().filter_map(Term::slot);
-    let mut slots: Vec<_> = unwired.filter(|&slot| run.rate(slot) > 0.0 && unnamed(slot)).collect();
+    let unwired = graph.connections(goal.node).implied.safe.iter().copied();
+    let mut slots: Vec<_> =
+        unwired.filter(|&slot| run.rate(slot) > 0.0 && is_unnamed(slot)).collect();
     slots.sort_by(|&a, &b| run.rate(b).total_cmp(&run.rate(a)).then(a.cmp(&b)));
     let remainder = |slot| {
-        let (id, rate) = (graph.owner(slot), run.rate(slot));
+        let id = graph.owner(slot);
+        let rate = run.rate(slot);
         let input: f64 = graph.dag[id].outputs().map(|output| run.rate(output)).sum();
         let at = if graph.program.is_std(graph.dag[id].at.file) {
             graph.statement(id)

@@ -4,6 +4,7 @@ pub(crate) mod attribution;
 pub(crate) mod diff;
 pub(crate) mod explain;
 pub(crate) mod importance;
+pub(crate) mod mechanisms;
 pub(crate) mod sample;
 pub(crate) mod sensitivity;
 pub(crate) mod solve;

@@ -1,8 +1,21 @@
-use super::{Block, BlockError, Description, Inputs, Outputs, Role};
+//! The source of every flow.
+
+use super::description::{Description, Role};
+use super::flow::{FlowBlock, Outlet};
+use crate::value::Keys;
+
+/// The positions of the inputs.
+pub(crate) mod port {
+    pub const KIND: usize = 1;
+}
+
+/// The default `kind`. The metrics take every kind but [`TRANSIENT`] for this one.
+pub(crate) const PERMANENT: &str = "permanent";
+pub(crate) const TRANSIENT: &str = "transient";
 
 pub(super) struct BasicEvent;
 
-impl Block for BasicEvent {
+impl FlowBlock for BasicEvent {
     fn describe(&self) -> Description {
         Description::new("BasicEvent", "A source of faults, and the only block that makes a flow.")
             .role(Role::Source)
@@ -11,7 +24,8 @@ impl Block for BasicEvent {
                 "kind",
                 "string",
                 "\"permanent\"",
-                "A label, such as `\"transient\"`, that results are grouped by.",
+                "A label that results are grouped by. Every kind but `\"transient\"` counts as \
+                 permanent.",
             )
             .output("", "flow", "The faults.")
             .example(
@@ -19,8 +33,7 @@ impl Block for BasicEvent {
             )
     }
 
-    fn evaluate(&self, inputs: &Inputs, outputs: &mut Outputs) -> Result<(), BlockError> {
-        outputs.values[0] = inputs.values[0].clone();
-        Ok(())
+    fn outlet(&self, _output: usize, _shares: Option<&Keys>) -> Outlet {
+        Outlet::ALL
     }
 }

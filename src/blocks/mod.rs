@@ -1,28 +1,39 @@
 //! The `Block` trait, the registry, and each block's ports, documentation and formula.
 
+mod arithmetic;
 pub(crate) mod asil;
-mod basic_event;
+pub(crate) mod basic_event;
+mod class;
 mod code;
-mod coverage;
+pub(crate) mod coverage;
+mod definition;
 mod description;
 mod dram;
 mod error;
 pub(crate) mod external;
+mod flow;
 pub(crate) mod harden;
 mod inject;
+pub(crate) mod mechanism;
 mod ports;
 mod registry;
 mod risk;
 mod signature;
 pub(crate) mod split;
 mod sum;
+#[cfg(test)]
+mod tests;
 pub(crate) mod tree;
 
+pub(crate) use arithmetic::{Arithmetic, Plain};
+pub(crate) use class::{FaultClass, PerClass};
+pub(crate) use definition::{Behaviour, Definition, Withheld};
 pub use description::Description;
-pub(crate) use description::{PortDescription, Presence, Role};
+pub(crate) use description::{PortDescription, PortKind, Presence, Role};
 pub use error::BlockError;
+pub(crate) use flow::{Factor, FlowBlock, Outlet};
 pub use ports::{Inputs, Outputs};
-pub(crate) use registry::{Definition, Registry};
+pub(crate) use registry::Registry;
 pub(crate) use signature::{Port, Signature};
 
 /// A kind of node that is written in Rust. Models call it like a component.

@@ -3,15 +3,16 @@
 use std::io::Read;
 use std::path::Path;
 
-use super::{BlockError, Definition};
+use super::description::Description;
+use super::error::BlockError;
 use crate::source::Loader;
 use crate::units::Unit;
 use crate::value::Value;
 
 /// The inputs of one call of a block.
 pub struct Inputs<'a> {
-    pub(crate) definition: &'a Definition,
-    /// In the order of the description. A flow port holds the sum of its flows.
+    pub(crate) description: &'a Description,
+    /// In the order of the description.
     pub(crate) values: &'a [Value],
     pub(crate) files: &'a dyn Loader,
     pub(crate) progress: &'a (dyn Fn(f64) + Sync),
@@ -20,14 +21,14 @@ pub struct Inputs<'a> {
 impl Inputs<'_> {
     /// `Absent` if there is no such input, or it was not given.
     pub(crate) fn value(&self, name: &str) -> &Value {
-        let position = self.definition.description.inputs.iter().position(|port| port.name == name);
+        let position = self.description.inputs.iter().position(|port| port.name == name);
         position.and_then(|position| self.values.get(position)).unwrap_or(&Value::Absent)
     }
 
     fn misread(&self, name: &str, wanted: &str) -> BlockError {
         BlockError::new(format!(
             "`{}` has no input `{name}` that is {wanted}",
-            self.definition.description.name
+            self.description.name
         ))
     }
 
@@ -98,7 +99,7 @@ impl Inputs<'_> {
 
 /// The outputs of one call of a block.
 pub struct Outputs<'a> {
-    pub(crate) definition: &'a Definition,
+    pub(crate) description: &'a Description,
     /// In the order of the description.
     pub(crate) values: &'a mut [Value],
     /// Outputs that have no value, by position, with the error that reading one gives.
@@ -107,7 +108,7 @@ pub struct Outputs<'a> {
 
 impl Outputs<'_> {
     fn position(&self, name: &str) -> Result<usize, BlockError> {
-        let description = &self.definition.description;
+        let description = self.description;
         let position = description.outputs.iter().position(|port| port.name == name);
         position.ok_or_else(|| {
             BlockError::new(format!("`{}` has no output `{name}`", description.name))

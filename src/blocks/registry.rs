@@ -1,122 +1,51 @@
-use std::fmt;
-use std::sync::{Arc, LazyLock, OnceLock};
+//! The blocks that a model can call.
 
-use super::signature::Resolved;
-use super::*;
-use crate::source::Loader;
+use std::sync::{Arc, LazyLock};
+
+use super::definition::{Behaviour, Definition};
+use super::signature::DescriptionError;
+use super::{
+    Block, asil, basic_event, code, coverage, dram, external, harden, inject, mechanism, risk,
+    split, sum, tree,
+};
 use crate::syntax::is_name;
-use crate::value::{Value, ValueError};
 
 /// A new block is a file of its own and a line here.
 fn built_in() -> Vec<Definition> {
     vec![
-        Definition::new(basic_event::BasicEvent),
-        Definition::new(sum::Sum),
-        Definition::new(coverage::Coverage),
-        Definition::new(split::Split),
-        Definition::new(asil::Asil),
-        Definition::new(inject::Campaign),
-        Definition::new(inject::Log),
-        Definition::new(inject::Propagation),
-        Definition::new(risk::Assess),
-        Definition::new(code::EccCode),
-        Definition::new(tree::Event),
-        Definition::new(tree::House),
-        Definition::new(tree::Gate::And),
-        Definition::new(tree::Gate::Or),
-        Definition::new(tree::Gate::Not),
-        Definition::new(tree::Gate::Xor),
-        Definition::new(tree::Gate::AtLeast),
-        Definition::new(tree::Analyze),
-        Definition::new(harden::Reliability),
-        Definition::new(harden::Optimize),
-        Definition::new(external::External),
-        Definition::new(dram::Channel),
+        Definition::of_flows(basic_event::BasicEvent),
+        Definition::of_flows(sum::Sum),
+        Definition::of_flows(coverage::Coverage),
+        Definition::of_flows(split::Split),
+        Definition::of_flows(mechanism::Mechanism),
+        Definition::new(asil::describe(), Behaviour::Goal),
+        Definition::native(inject::Campaign),
+        Definition::native(inject::Log),
+        Definition::native(inject::Propagation),
+        Definition::native(risk::Assess),
+        Definition::native(code::EccCode),
+        Definition::native(tree::Event),
+        Definition::native(tree::House),
+        Definition::native(tree::Gate::And),
+        Definition::native(tree::Gate::Or),
+        Definition::native(tree::Gate::Not),
+        Definition::native(tree::Gate::Xor),
+        Definition::native(tree::Gate::AtLeast),
+        Definition::native(tree::Analyze),
+        Definition::native(harden::Reliability),
+        Definition::native(harden::Optimize),
+        Definition::native(external::External),
+        Definition::native(dram::Channel),
     ]
 }
 
-/// A block with its description.
-pub(crate) struct Definition {
-    pub block: Box<dyn Block>,
-    pub description: Description,
-    /// Read on first use, so that a model pays only for the blocks that it calls.
-    resolved: OnceLock<Resolved>,
-}
-
-impl Definition {
-    fn new(block: impl Block + 'static) -> Self {
-        Self { description: block.describe(), block: Box::new(block), resolved: OnceLock::new() }
-    }
-
-    pub fn resolved(&self) -> &Resolved {
-        self.resolved.get_or_init(|| {
-            Resolved::new(&self.description).expect("a test reads every built-in description")
-        })
-    }
-
-    /// Evaluates the block and checks what it gives. Returns the outputs that it withheld.
-    pub fn run(
-        &self,
-        inputs: &[Value],
-        values: &mut [Value],
-        files: &dyn Loader,
-    ) -> Result<Vec<(usize, BlockError)>, BlockError> {
-        self.run_watched(inputs, values, files, &|_| ())
-    }
-
-    /// The same, and tells `progress` what the block reports.
-    pub fn run_watched(
-        &self,
-        inputs: &[Value],
-        values: &mut [Value],
-        files: &dyn Loader,
-        progress: &(dyn Fn(f64) + Sync),
-    ) -> Result<Vec<(usize, BlockError)>, BlockError> {
-        values.fill(Value::Absent);
-        let mut outputs = Outputs { definition: self, values, withheld: Vec::new() };
-        self.block.evaluate(
-            &Inputs { definition: self, values: inputs, files, progress },
-            &mut outputs,
-        )?;
-        let Outputs { values, withheld, .. } = outputs;
-        if self.role().gives_flows() {
-            let finite = values.iter().all(|value| value.number().is_finite());
-            return if finite {
-                Ok(withheld)
-            } else {
-                Err(ValueError::out_of_range("the rate is too large for a number")
-                    .help("fix the sources' rates")
-                    .into())
-            };
-        }
-        let described = self.description.outputs.iter().zip(&self.resolved().outputs);
-        for (position, (value, (port, ty))) in values.iter_mut().zip(described).enumerate() {
-            if withheld.iter().any(|output| output.0 == position) || ty.holds(value, true) {
-                continue;
-            }
-            let what = format!("the output `{}` of `{}`", port.name, self.description.name);
-            if !ty.holds(value, false) {
-                return Err(BlockError::new(format!("{what} was not set to {}", ty.phrase()))
-                    .help("this is a fault of the block, not of the model"));
-            }
-            *value = ty.admit(value, &what)?;
-        }
-        Ok(withheld)
-    }
-
-    pub fn validate(&self, inputs: &[Value], files: &dyn Loader) -> Result<(), BlockError> {
-        self.block.validate(&Inputs { definition: self, values: inputs, files, progress: &|_| () })
-    }
-
-    pub fn role(&self) -> Role {
-        self.description.role
-    }
-}
-
-impl fmt::Debug for Definition {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(&self.description.name)
-    }
+/// Why a program's own block cannot be registered.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum RegisterError {
+    #[error("`{0}` is not a name that a model can write")]
+    Name(String),
+    #[error("in `{block}`: {cause}")]
+    Description { block: String, cause: DescriptionError },
 }
 
 #[derive(Clone, Debug)]
@@ -132,16 +61,19 @@ impl Default for Registry {
 
 impl Registry {
     /// Hides any earlier block of that name, so that a later release's blocks break no program.
-    pub fn add(&mut self, block: impl Block + 'static) -> Result<(), String> {
-        let mut definition = Definition::new(block);
-        let name = &definition.description.name;
-        if !is_name(name) {
-            return Err(format!("`{name}` is not a name that a model can write"));
+    pub fn add(&mut self, block: impl Block + 'static) -> Result<(), RegisterError> {
+        self.add_definition(Definition::native(block))
+    }
+
+    pub fn add_definition(&mut self, definition: Definition) -> Result<(), RegisterError> {
+        let name = definition.description.name.clone();
+        if !is_name(&name) {
+            return Err(RegisterError::Name(name));
         }
-        let resolved =
-            Resolved::new(&definition.description).map_err(|why| format!("in `{name}`: {why}"))?;
-        self.0.retain(|known| known.description.name != *name);
-        definition.resolved = resolved.into();
+        let definition = definition
+            .verified()
+            .map_err(|cause| RegisterError::Description { block: name.clone(), cause })?;
+        self.0.retain(|known| known.description.name != name);
         self.0.push(Arc::new(definition));
         Ok(())
     }
@@ -162,6 +94,8 @@ impl Registry {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::blocks::signature::Resolved;
+    use crate::blocks::{FaultClass, PortDescription, Presence};
 
     #[test]
     fn every_built_in_description_reads() {
@@ -169,9 +103,52 @@ mod tests {
             let description = &definition.description;
             assert_eq!(Resolved::new(description).err(), None, "{}", description.name);
             assert!(!description.example.is_empty(), "{} has no example", description.name);
+            assert_eq!(definition.role().gives_flows(), definition.flow().is_some());
             // A module exists by its file, which also holds its documentation.
             let module = description.name.split_once('.').map(|(module, _)| module);
             assert!(module.is_none_or(|module| crate::source::std_module(module).is_some()));
+            let mut later = description.inputs.iter().filter(|port| port.is_later);
+            assert!(later.all(|port| port.presence == Presence::Optional));
         }
+    }
+
+    #[test]
+    fn the_named_positions_are_those_of_the_descriptions() {
+        let all = built_in();
+        let described = |block: &str| {
+            &all.iter().find(|each| each.description.name == block).unwrap().description
+        };
+        let holds = |ports: &[PortDescription], named: &[(usize, &str)]| {
+            for &(position, name) in named {
+                assert_eq!(ports[position].name, name);
+            }
+        };
+        let goal = described("ASIL");
+        let classes = FaultClass::ALL.map(|class| (class.port(), class.name()));
+        holds(&goal.inputs, &classes);
+        holds(&goal.outputs, &classes);
+        {
+            use asil::port::*;
+            holds(&goal.inputs, &[(TOTAL, "total"), (LIFETIME, "lifetime"), (TARGET, "target")]);
+            holds(&goal.inputs, &[(STRICT, "strict"), (OF, "of"), (UNRELATED, "unrelated")]);
+            holds(&goal.inputs, &[(BY_KIND, "by_kind")]);
+        }
+        {
+            use asil::output::*;
+            holds(&goal.outputs, &[(TOTAL, "total"), (SPFM, "spfm"), (LFM, "lfm"), (PMHF, "pmhf")]);
+            holds(&goal.outputs, &[(LEVEL, "level"), (PERMANENT, "permanent.residual")]);
+            holds(&goal.outputs, &[(TRANSIENT, "transient.residual")]);
+        }
+        {
+            use mechanism::port::*;
+            let inputs = &described("Mechanism").inputs;
+            holds(inputs, &[(FAULTS, "faults")]);
+            holds(inputs, &[(SELF_TEST, "self_test"), (INTERVAL, "interval"), (REPAIR, "repair")]);
+        }
+        let inputs = [(coverage::port::DC, "dc"), (coverage::port::LATENT_DC, "latent_dc")];
+        holds(&described("Coverage").inputs, &inputs);
+        let inputs = [(split::port::SHARES, "shares")];
+        holds(&described("Split").inputs, &inputs);
+        holds(&described("BasicEvent").inputs, &[(basic_event::port::KIND, "kind")]);
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Description, Presence, Role};
+use super::description::{Description, PortDescription, PortKind, Presence, Role};
 use crate::source::{DiagnosticCode, FileId};
 use crate::syntax::ast::{Expr, ExprKind};
 use crate::syntax::{is_name, parse_expression, parse_type, scan};
@@ -25,19 +25,25 @@ pub(crate) struct Port {
     pub what: Arc<str>,
     pub ty: Type,
     pub presence: Presence,
+    pub kind: PortKind,
+    /// It was added after the first release, so no spread fills it.
+    pub is_later: bool,
 }
 
 impl Port {
     pub fn new(name: &str, ty: Type, presence: Presence) -> Self {
-        Self { name: name.into(), what: format!("`{name}`").into(), ty, presence }
+        let what = format!("`{name}`").into();
+        Self { name: name.into(), what, ty, presence, kind: PortKind::Plain, is_later: false }
     }
 
     pub fn unbound(&self, callee: &str) -> ValueError {
+        let has_other_way = self.kind == PortKind::OrFromMechanism;
+        let or_else = if has_other_way { ", or `by:` with a `Mechanism`" } else { "" };
         ValueError::new(
             DiagnosticCode::UnboundPort,
             format!("`{callee}` needs its input {}", self.what),
         )
-        .help(format!("add `{}:` with {}", self.name, self.ty.phrase()))
+        .help(format!("add `{}:` with {}", self.name, self.ty.phrase()) + or_else)
     }
 }
 
@@ -51,58 +57,97 @@ pub(crate) struct Resolved {
     pub outputs: Vec<Type>,
 }
 
+/// What is wrong with a block's description.
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub(crate) enum DescriptionError {
+    #[error("each port needs a name of its own that a model can write")]
+    PortName,
+    #[error("only the core blocks move flows; take and give a `rate`")]
+    Flow,
+    #[error("`{0}` is not a type")]
+    NotAType(String),
+    #[error("the default `{0}` is not a literal")]
+    NotALiteral(String),
+    /// The checker refuses a type, a unit or a default.
+    #[error("{}", .0.message)]
+    Refused(ValueError),
+}
+
 impl Resolved {
-    pub(super) fn new(description: &Description) -> Result<Self, String> {
-        let (mut ports, mut defaults) = (Vec::new(), Vec::new());
+    pub(super) fn new(description: &Description) -> Result<Self, DescriptionError> {
+        let mut ports = Vec::new();
+        let mut defaults = Vec::new();
         for input in &description.inputs {
             let ty = read_type(&input.ty)?;
             let default = input.default.as_deref().map(|text| read_default(text, &ty));
             defaults.push(default.transpose()?.unwrap_or_default());
-            ports.push(Port::new(&input.name, ty, input.presence));
+            let port = Port::new(&input.name, ty, input.presence);
+            ports.push(Port { kind: input.kind, is_later: input.is_later, ..port });
         }
         let outputs: Vec<_> =
             description.outputs.iter().map(|port| read_type(&port.ty)).collect::<Result<_, _>>()?;
-        for side in [&description.inputs, &description.outputs] {
-            let named = |name: &str| is_name(name) || name.is_empty() && side.len() == 1;
-            if !side.iter().all(|port| named(&port.name))
-                || keys(side.iter().map(|port| &*port.name)).len() < side.len()
-            {
-                return Err("each port needs a name of its own that a model can write".into());
-            }
-        }
+        check_names(&description.inputs)?;
+        check_names(&description.outputs)?;
         let has_flow = ports.iter().map(|port| &port.ty).chain(&outputs).any(Type::has_flow);
         if has_flow && matches!(description.role, Role::Formula | Role::Simulator { .. }) {
-            return Err("only the core blocks move flows; take and give a `rate`".into());
+            return Err(DescriptionError::Flow);
         }
         let name: Arc<str> = description.name.as_str().into();
-        let shown = || {
-            description.outputs.iter().zip(&outputs).filter(|(port, _)| !port.name.starts_with('_'))
-        };
-        let result = match shown().next() {
-            Some((port, ty)) if port.name.is_empty() => ty.clone(),
-            _ => {
-                let fields = shown().map(|(_, ty)| ty.clone().into()).collect();
-                Type::record(
-                    keys(shown().map(|(port, _)| &*port.name)),
-                    fields,
-                    None,
-                    Some(name.clone()),
-                )
-            }
-        };
+        let result = result_type(&name, &description.outputs, &outputs);
         let signature = Arc::new(Signature { name, ports, variadic: description.variadic, result });
         Ok(Self { signature, defaults, outputs })
     }
 }
 
-fn read_type(text: &str) -> Result<Type, String> {
+fn check_names(ports: &[PortDescription]) -> Result<(), DescriptionError> {
+    let can_be_written = |port: &PortDescription| {
+        let is_only_value = port.name.is_empty() && ports.len() == 1;
+        let is_path = port.is_later && port.name.split('.').all(is_name);
+        is_name(&port.name) || is_only_value || is_path
+    };
+    let are_distinct = keys(ports.iter().map(|port| &*port.name)).len() == ports.len();
+    if ports.iter().all(can_be_written) && are_distinct {
+        Ok(())
+    } else {
+        Err(DescriptionError::PortName)
+    }
+}
+
+/// The type of a call: the block's only value, or the record of its outputs.
+fn result_type(block: &Arc<str>, outputs: &[PortDescription], types: &[Type]) -> Type {
+    let shown = outputs.iter().zip(types).filter(|(port, _)| !port.is_hidden());
+    let (later, first): (Vec<_>, Vec<_>) = shown.partition(|(port, _)| port.is_later);
+    if let [(port, ty), ..] = first[..]
+        && port.name.is_empty()
+    {
+        return ty.clone();
+    }
+    let record = |entries: &[(&PortDescription, &Type)], owner| {
+        let names = entries.iter().map(|(port, _)| port.entry_name());
+        let fields = entries.iter().map(|&(_, ty)| ty.clone().into()).collect();
+        Type::record(keys(names), fields, None, owner)
+    };
+    let mut later_outputs = Vec::new();
+    for group in later.chunk_by(|(a, _), (b, _)| a.output_name() == b.output_name()) {
+        let (port, ty) = group[0];
+        let is_record = port.output_name() != port.name;
+        let ty = if is_record { record(group, None) } else { ty.clone() };
+        later_outputs.push((port.output_name().into(), ty));
+    }
+    record(&first, Some(block.clone())).with_later(later_outputs)
+}
+
+fn read_type(text: &str) -> Result<Type, DescriptionError> {
     let (text, unit) = text.split_once(" as ").unwrap_or((text, ""));
-    let written = parse_type(text).ok_or_else(|| format!("`{text}` is not a type"))?;
-    let ty = Type::resolve(&written, text, None).map_err(|error| error.message)?;
+    let written = parse_type(text).ok_or_else(|| DescriptionError::NotAType(text.into()))?;
+    let ty = Type::resolve(&written, text, None)
+        .map_err(|error| DescriptionError::Refused(ValueError::new(error.code, error.message)))?;
     if unit.is_empty() {
         return Ok(ty);
     }
-    let unit = Arc::new(Unit::parse(unit).map_err(|error| error.to_string())?);
+    let unit = Unit::parse(unit).map(Arc::new).map_err(|error| {
+        DescriptionError::Refused(ValueError::new(DiagnosticCode::UnknownName, error.to_string()))
+    })?;
     Ok(ty.map_leaves(&|leaf| match leaf {
         Type::Scalar(scalar) if scalar.dimension == unit.dimension() => {
             Type::Scalar(Scalar { unit: Some(unit.clone()), ..scalar.clone() })
@@ -111,11 +156,11 @@ fn read_type(text: &str) -> Result<Type, String> {
     }))
 }
 
-fn read_default(text: &str, ty: &Type) -> Result<Value, String> {
+fn read_default(text: &str, ty: &Type) -> Result<Value, DescriptionError> {
     let (value, found) = literal(&parse_expression(text, FileId::ROOT).tree, text)
-        .ok_or_else(|| format!("the default `{text}` is not a literal"))?;
+        .ok_or_else(|| DescriptionError::NotALiteral(text.into()))?;
     let what = "the default";
-    found.fits(ty, what).and_then(|_| ty.admit(&value, what)).map_err(|fault| fault.message)
+    found.fits(ty, what).and_then(|_| ty.admit(&value, what)).map_err(DescriptionError::Refused)
 }
 
 fn literal(expr: &Expr, text: &str) -> Option<(Value, Type)> {

@@ -1,20 +1,23 @@
-use super::{Block, BlockError, Description, Inputs, Outputs, Role};
+//! Joins flows.
+
+use super::description::{Description, Role};
+use super::flow::{FlowBlock, Outlet};
+use crate::value::Keys;
 
 pub(super) struct Sum;
 
-impl Block for Sum {
+impl FlowBlock for Sum {
     fn describe(&self) -> Description {
         Description::new("Sum", "Joins flows into one.")
-            .role(Role::Sum)
+            .role(Role::Flow)
             .variadic()
             .input("flows", "flow", "Any number of flows, or lists of them.")
             .output("", "flow", "All of their faults.")
             .example("both = Sum(BasicEvent(30 FIT), BasicEvent(12 FIT))\nassert both == 42 FIT\n")
     }
 
-    fn evaluate(&self, inputs: &Inputs, outputs: &mut Outputs) -> Result<(), BlockError> {
-        // Every flow port adds up what it gets.
-        outputs.values[0] = inputs.values[0].clone();
-        Ok(())
+    /// Every flow port adds up what it gets, so there is nothing left to do.
+    fn outlet(&self, _output: usize, _shares: Option<&Keys>) -> Outlet {
+        Outlet::ALL
     }
 }

@@ -112,11 +112,12 @@ pub(super) fn run(arguments: Arguments) -> CliResult {
 /// The problems of several models. A file that several of them import has its problems told once.
 #[derive(Default)]
 struct Findings {
-    /// Each with its file, if it says that a top-level name is unused.
-    problems: Vec<(Problem, Option<PathBuf>)>,
+    problems: Vec<(Problem, Option<Excuse>)>,
     seen: HashSet<Identity>,
     /// The files that any of the models imports.
     imported: HashSet<PathBuf>,
+    /// The files that are checked themselves.
+    roots: HashSet<PathBuf>,
 }
 
 /// What makes a diagnostic the same in two models.
@@ -135,6 +136,7 @@ impl Findings {
         let file = |id: FileId| program.sources[id].path.as_deref().map(identify);
         let imports = program.sources.iter().skip(1).filter_map(|file| file.path.as_deref());
         self.imported.extend(imports.map(identify));
+        self.roots.extend(file(FileId::ROOT));
         for diagnostic in &run.diagnostics {
             let Diagnostic { at, message, instances, .. } = diagnostic;
             let places = [*at].into_iter().chain(instances.iter().map(|(at, _)| *at));
@@ -148,16 +150,31 @@ impl Findings {
             }
             let is_unused_name = diagnostic.code == DiagnosticCode::Unused
                 && program.defs.binary_search_by_key(at, |def| def.name).is_ok();
-            let unused_in = if is_unused_name { file(at.file) } else { None };
-            self.problems.push((Problem::new(diagnostic, &program.sources), unused_in));
+            let excuse = if is_unused_name {
+                file(at.file).map(Excuse::IfImported)
+            } else if diagnostic.code == DiagnosticCode::DroppedTarget {
+                file(at.file).map(Excuse::IfChecked)
+            } else {
+                None
+            };
+            self.problems.push((Problem::new(diagnostic, &program.sources), excuse));
         }
     }
 
-    /// What a file does not use itself, one that imports it may.
     fn into_problems(mut self) -> Vec<Problem> {
-        self.problems.retain(|(_, unused_in)| {
-            unused_in.as_ref().is_none_or(|file| !self.imported.contains(file))
+        self.problems.retain(|(_, excuse)| match excuse {
+            Some(Excuse::IfImported(file)) => !self.imported.contains(file),
+            Some(Excuse::IfChecked(file)) => !self.roots.contains(file),
+            None => true,
         });
         self.problems.into_iter().map(|(problem, _)| problem).collect()
     }
+}
+
+/// Why the other files that are checked may settle a problem.
+enum Excuse {
+    /// What a file does not use itself, one that imports it may.
+    IfImported(PathBuf),
+    /// The targets of an imported file are enforced where that file is checked itself.
+    IfChecked(PathBuf),
 }

@@ -1,6 +1,6 @@
 //! Judges asserts, and says by how much one fails.
 
-use super::{Run, goal};
+use super::{Run, verdict};
 use crate::model::{AssertionInstance, Findings, NodeKind};
 use crate::source::{Diagnostic, DiagnosticCode};
 use crate::units::{Quantity, print};
@@ -25,7 +25,7 @@ pub(super) fn judge(run: &Run, findings: &mut Findings) {
                 failed(run, assertion)
             }
             Value::Gap(Gap::Pending) if sound => {
-                goal::not_judged(assertion.wording.at, "this assert")
+                verdict::not_judged(assertion.wording.at, "this assert")
             }
             _ => continue,
         };

@@ -1,21 +1,25 @@
 //! Evaluates a graph in topological order, and judges its goals and asserts.
 
+mod allow;
 mod assertion;
 pub(crate) mod batch;
 mod goal;
-pub(crate) mod outcome;
+pub(crate) mod node;
 mod propagate;
+pub(crate) mod shares;
 mod simulation;
+pub(crate) mod totals;
+mod verdict;
+mod warnings;
 
 use std::sync::Arc;
 
 pub(crate) use assertion::comparison;
 pub use goal::Goal;
-pub(crate) use propagate::gather;
 pub(crate) use simulation::{Simulations, Watcher, user_cache};
 
-use crate::model::{self, Findings, Graph, NodeId, Program, Request, ScopeKind, Term};
-use crate::source::{self, Diagnostic, DiagnosticCode, Disk, FileId, Loader, Severity, SourceFile};
+use crate::model::{self, Findings, Graph, NodeId, Program, Request, Term};
+use crate::source::{self, Diagnostic, DiagnosticCode, Disk, FileId, Loader, SourceFile};
 use crate::value::{Type, Value};
 
 /// What an evaluation may use.
@@ -39,15 +43,15 @@ impl Environment {
     }
 }
 
-/// An evaluated model.
+/// An evaluated model: its graph, the value of every slot in that, and all that was found wrong.
 #[derive(Debug)]
 pub(crate) struct Run {
     pub graph: Arc<Graph>,
-    /// For each slot.
+    /// This has a value for each slot of the graph. One that could not be had is a gap.
     pub values: Vec<Value>,
-    /// Those of the root file that could be evaluated, in the order of the file.
+    /// The goals of the root file that could be evaluated, in the order of the file.
     pub goals: Vec<Goal>,
-    /// Of every stage, in reading order, without those that an `@allow` suppresses.
+    /// The diagnostics of every stage, in reading order, without those that an `@allow` suppresses.
     pub diagnostics: Vec<Diagnostic>,
 }
 
@@ -103,7 +107,7 @@ impl Run {
         // The numbers of a model with errors mean nothing, so its goals get no verdict.
         let sound = run.is_sound();
         if sound {
-            goal::judge(&run, &mut findings);
+            verdict::judge(&run, &mut findings);
         }
         assertion::judge(&run, &mut findings);
         run.diagnostics.extend(findings.finish());
@@ -141,13 +145,11 @@ impl Run {
         let program = self.program();
         for (def, term) in program.defs.iter().zip(&self.graph.globals) {
             let is_param = matches!(def.kind, model::program::DefKind::Param(_));
-            if let Some(term) = term.as_ref().filter(|_| def.name.file == FileId::ROOT || is_param)
+            if let Some(term) = term
+                && (def.name.file == FileId::ROOT || is_param)
             {
-                let is_goal = term.items().first().and_then(Term::slot).is_some_and(|slot| {
-                    term.keys().is_some_and(|keys| {
-                        keys.len() == self.graph.dag[self.graph.owner(slot)].range().len()
-                    }) && self.graph.goals.binary_search(&self.graph.owner(slot)).is_ok()
-                });
+                let block = self.graph.block_of(term);
+                let is_goal = block.is_some_and(|id| self.graph.goals.binary_search(&id).is_ok());
                 let mut named = Named {
                     name: program.qualified(def.name),
                     value: self.value(term),
@@ -156,66 +158,6 @@ impl Run {
                     is_goal,
                 };
                 named.for_each_part(&mut visit);
-            }
-        }
-    }
-
-    fn apply_allows(&mut self, report_unused: bool) {
-        let (graph, mut used) = (&self.graph, self.graph.used_allows.clone());
-        let program = &graph.program;
-        self.diagnostics.retain(|diagnostic| {
-            let mut places = [diagnostic.at]
-                .into_iter()
-                .chain(diagnostic.instances.iter().map(|instance| instance.0));
-            let allow = places
-                .find_map(|at| program.allows.find(diagnostic.code, at))
-                .filter(|_| diagnostic.severity == Severity::Warning);
-            used.extend(allow);
-            allow.is_none()
-        });
-        // Whether a lint applies may depend on parameters, so only the model as written is judged.
-        if !report_unused || program.has_settings || program.allows.0.is_empty() {
-            return;
-        }
-        let called: rustc_hash::FxHashSet<_> = graph
-            .scopes
-            .iter()
-            .filter_map(
-                |scope| if let ScopeKind::Call(_, id) = scope.kind { Some(id) } else { None },
-            )
-            .collect();
-        let idle = program.allows.0.iter().enumerate().filter(|(index, allow)| {
-            let uncalled = allow.owner.is_some_and(|id| {
-                matches!(program[id].kind, model::program::DefKind::Routine(_))
-                    && !called.contains(&id)
-            });
-            let judged = match allow.code {
-                DiagnosticCode::Unused => true,
-                DiagnosticCode::DroppedFlow | DiagnosticCode::DoubleCount => {
-                    !uncalled && !graph.goals.is_empty()
-                }
-                _ => !uncalled && self.goals.len() == graph.goals.len(),
-            };
-            judged && allow.at.file == FileId::ROOT && !used.contains(index)
-        });
-        let idle: Vec<_> = idle
-            .map(|(index, allow)| {
-                (
-                    index,
-                    allow,
-                    program.allows.find(DiagnosticCode::Unused, allow.covers.at(allow.at.file)),
-                )
-            })
-            .collect();
-        used.extend(
-            idle.iter().filter_map(|&(index, _, excuse)| excuse.filter(|&other| other != index)),
-        );
-        for &(index, allow, excuse) in &idle {
-            if excuse.is_none_or(|excuse| excuse == index) && !used.contains(&index) {
-                let message = format!("this `@allow` suppresses no `{}`", allow.code.name());
-                self.diagnostics.push(
-                    Diagnostic::new(DiagnosticCode::Unused, allow.at, message).help("remove it"),
-                );
             }
         }
     }
@@ -233,7 +175,9 @@ pub(crate) struct Named<'a> {
 
 impl Named<'_> {
     pub fn for_each_part(&mut self, visit: &mut impl FnMut(&Self)) {
-        let (value, ty, length) = (std::mem::take(&mut self.value), self.ty, self.name.len());
+        let value = std::mem::take(&mut self.value);
+        let ty = self.ty;
+        let length = self.name.len();
         match &value {
             Value::Gap(_) | Value::Event(_) | Value::Absent => {}
             Value::List(_) if *ty == Type::Flow => {
@@ -248,8 +192,8 @@ impl Named<'_> {
                         Some(key) => model::push_key(&mut self.name, key),
                         None => self.name.push_str(&format!("[{index}]")),
                     }
-                    (self.value, self.ty) =
-                        (item.clone(), crate::value::show::part(ty, key.unwrap_or("")));
+                    self.value = item.clone();
+                    self.ty = crate::value::show::part(ty, key.unwrap_or(""));
                     self.for_each_part(visit);
                     self.name.truncate(length);
                 }

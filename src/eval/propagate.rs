@@ -1,11 +1,14 @@
 //! Gives every slot its value, a node at a time.
 
+use std::sync::Arc;
+
 use super::Environment;
+use super::node::{NodeEvaluator, first_gap, gather};
 use super::simulation::{Job, Ticket};
-use crate::blocks::{BlockError, Role};
+use crate::blocks::{BlockError, Definition, Role, Withheld};
 use crate::model::{Findings, Graph, Node, NodeId, NodeKind, Term};
-use crate::source::{Diagnostic, Location, has_errors};
-use crate::value::{Gap, Op, Type, Value, sum};
+use crate::source::{Location, has_errors};
+use crate::value::{Gap, Type, Value};
 
 /// Sees the values of all slots just after a node is evaluated, and may change that node's.
 pub(super) type Hook<'a> = &'a dyn Fn(NodeId, &mut [Value]) -> Result<(), BlockError>;
@@ -14,6 +17,7 @@ struct Evaluator<'a> {
     hook: Hook<'a>,
     graph: &'a Graph,
     environment: &'a Environment,
+    nodes: NodeEvaluator<'a>,
     values: Vec<Value>,
     /// Failures that matter only if their value is needed; `None` once reported.
     deferred: Vec<Option<(NodeId, BlockError)>>,
@@ -34,39 +38,40 @@ pub(super) fn propagate(
 ) -> Vec<Value> {
     let values = vec![Value::Absent; graph.owners.len()];
     let broken = has_errors(&graph.program.diagnostics) || has_errors(&graph.diagnostics);
-    let (deferred, running, waiting) = Default::default();
     let mut evaluator = Evaluator {
         hook,
         graph,
         environment,
+        nodes: NodeEvaluator::new(graph, &*environment.files),
         values,
-        deferred,
+        deferred: Vec::new(),
         findings,
-        running,
-        waiting,
+        running: Vec::new(),
+        waiting: Vec::new(),
         broken,
     };
     for (id, value) in pinned {
         evaluator.values[graph.dag[*id].range().start] = value.clone();
     }
-    let mut inputs = Vec::new();
     for (id, node) in graph.nodes() {
-        if !(matches!(node.kind, NodeKind::Param)
-            && evaluator.values[node.range().start] != Value::Absent)
-        {
-            evaluator.node(id, node, &mut inputs);
+        let is_pinned = matches!(node.kind, NodeKind::Param)
+            && evaluator.values[node.range().start] != Value::Absent;
+        if !is_pinned {
+            evaluator.node(id, node);
         }
     }
     // Simulators whose inputs were ready have run side by side. Their results may start others.
     while !evaluator.running.is_empty() {
         evaluator.collect_simulations();
         for id in std::mem::take(&mut evaluator.waiting) {
-            evaluator.node(id, &graph.dag[id], &mut inputs);
+            evaluator.node(id, &graph.dag[id]);
         }
     }
     if !evaluator.deferred.is_empty() {
         for (term, at) in needed(graph) {
-            term.gap(&evaluator.values).map(|gap| evaluator.need(gap, at));
+            if let Some(gap) = term.gap(&evaluator.values) {
+                evaluator.need(gap, at);
+            }
         }
     }
     evaluator.values
@@ -88,88 +93,60 @@ pub(super) fn needed(graph: &Graph) -> impl Iterator<Item = (&Term, Location)> {
         .iter()
         .zip(&graph.program.queries)
         .map(|(term, query)| (term, query.0.expr.at));
-    let claimed =
+    let asserted =
         graph.assertions.iter().map(|assertion| (&assertion.condition, assertion.wording.at));
-    named.chain(asked).chain(claimed)
-}
-
-/// What keeps a node from being evaluated.
-pub(super) fn first_gap(node: &Node, values: &[Value]) -> Option<Gap> {
-    match (&node.kind, &node.inputs[..]) {
-        (NodeKind::Op(Op::Select, _), [condition, yes, no]) => {
-            let chosen = if condition.value(values).is_true() { yes } else { no };
-            condition.gap(values).or_else(|| chosen.gap(values))
-        }
-        (_, inputs) => inputs.iter().find_map(|input| input.gap(values)),
-    }
-}
-
-/// A node's inputs as its block or operator takes them: a flow port holds the sum of its flows.
-pub(crate) fn gather(node: &Node, values: &[Value], inputs: &mut Vec<Value>) {
-    let ports =
-        node.definition().map_or(&[][..], |definition| &definition.resolved().signature.ports);
-    let rate = |wire: &Term| wire.slot().map_or(f64::NAN, |slot| values[slot.index()].number());
-    inputs.clear();
-    inputs.extend(node.inputs.iter().enumerate().map(|(port, input)| {
-        match (input, ports.get(port)) {
-            (Term::Group(flows, _), Some(port)) if matches!(port.ty, Type::Flow) => {
-                Value::fit(sum(flows.items.iter().map(rate)))
-            }
-            _ => input.value(values),
-        }
-    }));
+    named.chain(asked).chain(asserted)
 }
 
 impl Evaluator<'_> {
-    fn node(&mut self, id: NodeId, node: &Node, inputs: &mut Vec<Value>) {
+    fn node(&mut self, id: NodeId, node: &Node) {
         if let Some(gap) = first_gap(node, &self.values) {
-            self.waiting.extend((gap == Gap::Pending).then_some(id));
+            if gap == Gap::Pending {
+                self.waiting.push(id);
+            }
             return self.leave_gap(node, gap);
         }
-        gather(node, &self.values, inputs);
-        let outputs = &mut self.values[node.range()];
-        let outcome = match node.definition() {
+        match node.definition() {
             Some(definition) if matches!(definition.role(), Role::Simulator { .. }) => {
-                let (name, files) = (self.graph.name(id), self.environment.files.clone());
-                let (definition, outputs) = (definition.clone(), outputs.len());
-                if let Err(error) = definition.validate(inputs, &*files) {
-                    return self.settle(id, node, Err(error));
-                }
-                let job = Job { name, definition, inputs: inputs.clone(), outputs, files };
-                let ticket = self.environment.simulations.submit(job, self.broken);
-                self.running.extend(ticket.map(|ticket| (id, ticket)));
-                return self.leave_gap(node, Gap::Pending);
+                self.simulate(id, node, definition.clone())
             }
-            Some(definition) => definition.run(inputs, outputs, &*self.environment.files),
-            None => node
-                .kind
-                .apply(inputs)
-                .map(|value| outputs[0] = value)
-                .map(|()| Vec::new())
-                .map_err(Into::into),
-        };
-        self.settle(id, node, outcome);
+            _ => {
+                let result = self.nodes.evaluate(id, &mut self.values);
+                self.settle(id, node, result);
+            }
+        }
+    }
+
+    /// Starts a simulation. Its outputs are pending until it is collected.
+    fn simulate(&mut self, id: NodeId, node: &Node, definition: Arc<Definition>) {
+        let mut inputs = Vec::new();
+        gather(node, &self.values, &mut inputs);
+        let files = self.environment.files.clone();
+        if let Err(error) = definition.validate(&inputs, &*files) {
+            return self.settle(id, node, Err(error));
+        }
+        let name = self.graph.name(id);
+        let job = Job { name, definition, inputs, outputs: node.range().len(), files };
+        if let Some(ticket) = self.environment.simulations.submit(job, self.broken) {
+            self.running.push((id, ticket));
+        }
+        self.leave_gap(node, Gap::Pending);
     }
 
     fn collect_simulations(&mut self) {
         for (id, ticket) in std::mem::take(&mut self.running) {
             let node = &self.graph.dag[id];
-            let outcome = ticket.wait().clone().map(|results| {
+            let result = ticket.wait().clone().map(|results| {
                 self.values[node.range()].clone_from_slice(&results.values);
                 results.withheld
             });
-            self.settle(id, node, outcome);
+            self.settle(id, node, result);
         }
     }
 
     /// Notes the outputs that a node withheld, or why it has none.
-    fn settle(
-        &mut self,
-        id: NodeId,
-        node: &Node,
-        outcome: Result<Vec<(usize, BlockError)>, BlockError>,
-    ) {
-        match outcome.and_then(|withheld| (self.hook)(id, &mut self.values).map(|()| withheld)) {
+    fn settle(&mut self, id: NodeId, node: &Node, result: Result<Withheld, BlockError>) {
+        match result.and_then(|withheld| (self.hook)(id, &mut self.values).map(|()| withheld)) {
             Ok(withheld) => {
                 for (output, error) in withheld {
                     self.values[node.range().start + output] = Value::Gap(self.defer(id, error));
@@ -196,8 +173,8 @@ impl Evaluator<'_> {
     fn need(&mut self, gap: Gap, at: Location) -> Gap {
         let Gap::Deferred(index) = gap else { return gap };
         if let Some((id, error)) = self.deferred[index as usize].take() {
-            let (node, mut diagnostic): (_, Diagnostic) =
-                (&self.graph.dag[id], self.graph.block_error(id, error));
+            let node = &self.graph.dag[id];
+            let mut diagnostic = self.graph.block_error(id, error);
             if node.definition().is_some() && at != node.at {
                 diagnostic = diagnostic.related(at, "needed here");
             }

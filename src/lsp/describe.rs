@@ -3,7 +3,7 @@
 use gen_lsp_types::{MarkupContent, MarkupKind};
 
 use super::analysis::Analysis;
-use crate::blocks::{Definition, Role};
+use crate::blocks::Definition;
 use crate::model::catalogue::{self, Entry, PortEntry};
 use crate::model::index::{DeclarationKind, Symbol};
 use crate::model::program::{Def, DefKind};
@@ -38,7 +38,7 @@ impl Callable {
     pub fn block(definition: &Definition) -> Self {
         let entry = catalogue::native(&definition.description);
         let variadic = definition.description.variadic;
-        Self { entry, variadic, takes_shares: definition.role() == Role::Split }
+        Self { entry, variadic, takes_shares: definition.description.named_shares }
     }
 
     pub fn function(function: &Function) -> Self {

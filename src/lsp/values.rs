@@ -47,7 +47,7 @@ impl Analysis {
             return Some(print::fit(sum(rates)));
         }
         let is_idle = |item: &Term| {
-            let implied = |&slot: &_| run.graph.dag[run.graph.owner(slot)].implied() == Some(slot);
+            let implied = |&slot: &_| run.graph.implied(slot).is_some();
             brief
                 && group.keys.is_some()
                 && item.slot().filter(implied).is_some_and(|slot| run.rate(slot) == 0.0)
@@ -88,16 +88,14 @@ impl Analysis {
 
     /// The goal whose outputs these are.
     pub fn goal(&self, term: &Term) -> Option<&Goal> {
-        let graph = &self.run.graph;
-        let node = graph.owner(term.items().first()?.slot()?);
-        graph.goals.binary_search(&node).ok()?;
-        let whole = term.items().iter().map(Term::slot).eq(graph.dag[node].outputs().map(Some));
-        self.run.goals.iter().find(|goal| whole && goal.node == node)
+        let node = self.run.graph.block_of(term)?;
+        self.run.goals.iter().find(|goal| goal.node == node)
     }
 }
 
 fn metrics(goal: &Goal) -> String {
-    let each = Metric::ALL
-        .map(|metric| format!("{} {}", metric.name(), metric.show(goal.metrics().get(metric))));
+    let deciding = goal.readings().into_iter().filter(|reading| reading.decides);
+    let each: Vec<_> =
+        deciding.map(|each| format!("{} {}", each.name(), each.metric.show(each.value))).collect();
     format!("{}: {}", goal.level.title(), each.join(", "))
 }

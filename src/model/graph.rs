@@ -1,55 +1,67 @@
 //! An expanded model: one node for each block, parameter and operator that is not constant.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
-use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
+use petgraph::graph::{DiGraph, EdgeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::connections::Connections;
 use super::index::Instances;
-use super::program::{AssertionMessage, Call, Callee, DefId, Program, RangeCheck};
+use super::program::{AssertionMessage, Call, Callee, DefId, DefKind, Program, RangeCheck};
+pub(crate) use super::term::NodeId;
 use super::term::{Slot, Term, Trail};
-use crate::blocks::{Definition, Role};
+use crate::blocks::{Definition, FaultClass, Role};
 use crate::source::{Diagnostic, Location};
 use crate::units::Dimension;
 use crate::value::{Distribution, Keys, Op, Value, ValueError};
 
-pub(crate) type NodeId = NodeIndex<u32>;
-
+/// A model after its expansion. It is built once for a structure, and holds no results.
 #[derive(Debug)]
 pub(crate) struct Graph {
     pub program: Arc<Program>,
     /// A node is added after its inputs, so the order of the indices is a topological one.
+    ///
+    /// Each dependency stands twice: in `Node::inputs`, which keeps the shape of lists and records,
+    /// and as an edge, for walks over the graph. What a goal reads through its `connections` has no
+    /// edge, but is always upstream of one.
     pub dag: DiGraph<Node, Edge>,
-    /// For each slot.
+    /// For each slot, this has the node whose output it is.
     pub owners: Vec<NodeId>,
-    /// For each definition. An imported one that nothing refers to has none.
+    /// For each top-level definition, this has its value. An imported one that nothing refers to
+    /// has none.
     pub globals: Vec<Option<Term>>,
-    /// One for each number, or other single value, in a parameter.
+    /// There is one for each number, or other single value, in a parameter.
     pub params: Vec<ParamNode>,
-    /// Those that count: the root file's.
+    /// The goals that count, which are the root file's.
     pub goals: Vec<NodeId>,
+    pub(super) connections: FxHashMap<NodeId, Connections>,
+    /// For each source whose kind is not constant, this has the bool that says if it is transient.
+    pub(super) transient_if: FxHashMap<Slot, Slot>,
     pub assertions: Vec<AssertionInstance>,
+    /// The answers to the request's queries.
     pub queries: Vec<Term>,
     /// The values that decided the structure. It holds for any parameters that keep them.
     pub guards: FxHashMap<Slot, Value>,
-    /// The `@allow`s that suppressed a flow lint.
+    /// The positions of the `@allow`s that suppressed a flow lint.
     pub used_allows: FxHashSet<usize>,
-    pub surplus: Vec<AllowedDoubleCount>,
+    pub allowed_doubles: Vec<AllowedDoubleCount>,
     pub scopes: Vec<Scope>,
-    /// By the place of the name, for those of the root file. Empty unless an editor asked.
+    /// The instances of each name in the root file's components. Only an editor asks for these.
     pub instances: FxHashMap<Location, Instances>,
-    /// Of each instance of a component. Empty unless a diagram asked.
+    /// There is one for each instance of a component. Only a diagram asks for these.
     pub interfaces: Vec<Interface>,
-    pub(super) steps: Vec<Step>,
-    /// Of the expansion and the flow lints.
+    pub(super) steps: Vec<TrailStep>,
+    /// What the expansion, the wiring and the flow lints have found.
     pub diagnostics: Vec<Diagnostic>,
 }
 
+/// A block, a parameter, a range check or an operator.
 #[derive(Debug)]
 pub(crate) struct Node {
     pub kind: NodeKind,
-    /// A block's are in the order of its ports; a flow port's is a wire or a flat list of them.
+    /// A block's inputs are in the order of its ports. A flow port has a wire or a flat list of them.
     pub inputs: Box<[Term]>,
+    /// Its outputs, among the slots of the whole graph.
     pub slots: std::ops::Range<u32>,
     pub scope: ScopeId,
     pub at: Location,
@@ -72,8 +84,35 @@ pub(crate) enum NodeKind {
 pub(crate) struct Edge {
     pub slot: Slot,
     pub(super) trail: Trail,
-    /// The flow port that it ends at, if it is a use of the flow and not a reading of its rate.
-    pub flow_port: Option<u8>,
+    pub usage: Usage,
+}
+
+/// What the node at the end of an edge does with the slot.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Usage {
+    /// It reads the value. To read a flow's rate is no use of the flow.
+    Reading,
+    /// It takes the faults, at the port with this position.
+    Flow(u8),
+    /// It names the slot's block with `by:`.
+    Mechanism,
+    /// It is a goal, for which these faults are not safety related.
+    Unrelated,
+}
+
+impl Edge {
+    /// Whether faults move along it.
+    pub fn is_flow(&self) -> bool {
+        matches!(self.usage, Usage::Flow(_))
+    }
+
+    /// For an edge that ends at a goal, this gives the class that its faults have there.
+    pub fn class_at_goal(&self) -> Option<FaultClass> {
+        match self.usage {
+            Usage::Flow(port) => FaultClass::at_port(port.into()),
+            Usage::Reading | Usage::Mechanism | Usage::Unrelated => None,
+        }
+    }
 }
 
 /// A further use of a flow, which an `@allow` lets a goal count again.
@@ -110,7 +149,7 @@ pub(crate) struct AssertionInstance {
     pub scope: ScopeId,
 }
 
-/// 0 is the model itself.
+/// The position of a scope among those of the graph. The first one is the model itself.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct ScopeId(pub u32);
 
@@ -134,7 +173,7 @@ pub(crate) enum ScopeKind {
 
 /// A stage of a flow's way from its block to a port.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Step {
+pub(super) enum TrailStep {
     /// A name for it, or for what holds it, was mentioned.
     Mention { before: Trail, at: Location, scope: ScopeId },
     /// It was taken out of a list or a record: its own way into that, then that one's way.
@@ -179,13 +218,47 @@ impl Node {
         self.slots.start as usize..self.slots.end as usize
     }
 
-    /// A Coverage's `.detected` or a Split's remainder: it counts for a goal without being wired.
-    pub fn implied(&self) -> Option<Slot> {
-        matches!(self.role(), Some(Role::Coverage | Role::Split)).then(|| Slot(self.slots.end - 1))
+    /// The input of a block at the port of this name.
+    pub fn input(&self, name: &str) -> Option<&Term> {
+        let ports = &self.definition()?.description.inputs;
+        self.inputs.get(ports.iter().position(|port| port.name == name)?)
+    }
+
+    pub fn first_output(&self) -> Slot {
+        Slot(self.slots.start)
     }
 }
 
 impl Graph {
+    /// What a goal counts besides the flows at its ports.
+    pub fn connections(&self, goal: NodeId) -> &Connections {
+        // A model past a limit is not wired. It has an error, so its numbers are never shown.
+        static NONE: LazyLock<Connections> = LazyLock::new(Connections::default);
+        self.connections.get(&goal).unwrap_or(&NONE)
+    }
+
+    /// Every goal, with those of imported files that something refers to.
+    pub(super) fn all_goals(&self) -> Vec<NodeId> {
+        let goals = self.nodes().filter(|(_, node)| node.role() == Some(Role::Goal));
+        goals.map(|(id, _)| id).collect()
+    }
+
+    /// The node at the end of an edge.
+    pub fn taker(&self, edge: EdgeIndex) -> NodeId {
+        self.dag.raw_edges()[edge.index()].target()
+    }
+
+    /// The block whose outputs a term is, all of them and in their order.
+    pub fn block_of(&self, term: &Term) -> Option<NodeId> {
+        let id = self.owner(term.items().first()?.slot()?);
+        let node = &self.dag[id];
+        let outputs = &node.definition()?.description.outputs;
+        let later = outputs.iter().filter(|port| port.is_later).count();
+        let first_outputs = node.outputs().take(node.range().len() - later).map(Some);
+        let is_whole = term.items().iter().map(Term::slot).eq(first_outputs);
+        (is_whole && term.keys().is_some()).then_some(id)
+    }
+
     pub fn owner(&self, slot: Slot) -> NodeId {
         self.owners[slot.index()]
     }
@@ -193,6 +266,28 @@ impl Graph {
     /// In topological order.
     pub fn nodes(&self) -> impl DoubleEndedIterator<Item = (NodeId, &Node)> {
         self.dag.node_indices().map(|id| (id, &self.dag[id]))
+    }
+
+    /// The slot whose value reaches this one through range checks only.
+    pub fn before_checks(&self, mut slot: Slot) -> Slot {
+        loop {
+            let node = &self.dag[self.owner(slot)];
+            match (&node.kind, node.inputs.first().and_then(Term::slot)) {
+                (NodeKind::Check(_), Some(unchecked)) => slot = unchecked,
+                _ => return slot,
+            }
+        }
+    }
+
+    /// The instances of components around a scope, from the innermost one outwards.
+    pub fn instances_around(&self, scope: ScopeId) -> impl Iterator<Item = ScopeId> {
+        let is_instance = |kind: &ScopeKind| match kind {
+            ScopeKind::Call(_, id) => {
+                matches!(&self.program[*id].kind, DefKind::Routine(routine) if routine.is_component)
+            }
+            _ => false,
+        };
+        self.enclosing(scope).filter(move |(_, kind)| is_instance(kind)).map(|(scope, _)| scope)
     }
 
     /// From `scope` out to the model.

@@ -4,6 +4,7 @@
 mod allow;
 pub(crate) mod catalogue;
 mod check;
+mod connections;
 mod def_id;
 mod expand;
 mod findings;
@@ -15,16 +16,22 @@ mod names;
 mod order;
 pub(crate) mod program;
 mod term;
+mod transfer;
+mod upstream;
+mod walk;
+mod wiring;
 
 pub(crate) use allow::Allow;
+pub(crate) use connections::{Pair, Piece, Portion, PortionStep};
 pub(crate) use expand::expand;
 pub(crate) use findings::Findings;
 pub(crate) use graph::{
-    AssertionInstance, Graph, Node, NodeId, NodeKind, ParamNode, ScopeId, ScopeKind,
+    AssertionInstance, Graph, Node, NodeId, NodeKind, ScopeId, ScopeKind, Usage,
 };
 pub(crate) use names::push_key;
 pub(crate) use program::Program;
 pub(crate) use term::{Slot, Term};
+pub(crate) use transfer::{Reader, Transfer, as_number};
 
 use crate::blocks::Registry;
 use crate::source::{Loader, SourceFile};

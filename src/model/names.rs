@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::graph::{Graph, NodeId, ScopeId, ScopeKind};
 use super::term::Slot;
-use crate::blocks::{BlockError, Role, external, split};
+use crate::blocks::{BlockError, external, split};
 use crate::model::NodeKind;
 use crate::source::{Diagnostic, DiagnosticCode, Location};
 use crate::syntax::is_name;
@@ -48,22 +48,19 @@ impl Graph {
     /// Names that differ from each other: those that would not get `#1`, `#2` in the order of the model.
     pub fn distinct_names(&self, nodes: &[NodeId]) -> Vec<String> {
         let mut names: Vec<_> = nodes.iter().map(|&node| self.name(node)).collect();
-        let mut first = FxHashMap::default();
-        let firsts: Vec<_> = names
-            .iter()
-            .enumerate()
-            .map(|(index, name)| *first.entry(name).or_insert(index))
-            .collect();
-        let mut namesakes: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
-        for (index, first) in firsts.into_iter().enumerate().filter(|(index, first)| index != first)
-        {
-            namesakes.entry(first).or_insert_with(|| vec![first]).push(index);
+        let mut first_with_name = FxHashMap::default();
+        let mut same_names: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
+        for (index, name) in names.iter().enumerate() {
+            let first = *first_with_name.entry(name).or_insert(index);
+            if first != index {
+                same_names.entry(first).or_insert_with(|| vec![first]).push(index);
+            }
         }
-        for mut group in namesakes.into_values() {
+        for mut group in same_names.into_values() {
             group.sort_by_key(|&index| nodes[index]);
-            (1..)
-                .zip(group)
-                .for_each(|(number, index)| names[index].push_str(&format!("#{number}")));
+            for (number, index) in (1..).zip(group) {
+                names[index].push_str(&format!("#{number}"));
+            }
         }
         names
     }
@@ -73,13 +70,10 @@ impl Graph {
         let node = &self.dag[self.owner(slot)];
         let position = (slot.0 - node.slots.start) as usize;
         match node.definition() {
-            Some(definition) if definition.role() == Role::Split => {
-                let shares = node.inputs[1].keys();
-                let safe = shares.and_then(|keys| keys.get_index_of(split::REMAINDER));
-                let position = position + usize::from(safe.is_some_and(|safe| safe <= position));
-                shares
-                    .and_then(|keys| keys.get_index(position))
-                    .map_or(split::REMAINDER, |name| name)
+            Some(definition) if definition.description.named_shares => {
+                let shares = node.inputs[split::port::SHARES].keys();
+                let name = shares.and_then(|keys| keys.get_index(split::share_of(position, keys)?));
+                name.map_or(split::REMAINDER, |name| name)
             }
             Some(definition) if definition.description.is_program => {
                 let declared = node.inputs[external::OUTPUTS].keys();
@@ -106,6 +100,15 @@ impl Graph {
         call
     }
 
+    /// The argument at a block's port, or else its call.
+    pub fn argument(&self, block: NodeId, port: usize) -> Location {
+        let node = &self.dag[block];
+        match &node.kind {
+            NodeKind::Block(call) if let Some(argument) = &call.arguments[port] => argument.at,
+            _ => self.callee(node.at),
+        }
+    }
+
     /// The name of the top-level statement that makes a node, or else the node's own place.
     pub fn statement(&self, node: NodeId) -> Location {
         let node = &self.dag[node];
@@ -118,12 +121,12 @@ impl Graph {
     /// Adds the chain of instances that leads to `scope`. Users cannot fix a `std` module, so a
     /// problem in one is shown at their call of it.
     pub fn placed(&self, mut diagnostic: Diagnostic, scope: ScopeId) -> Diagnostic {
-        let mut within = None;
+        let mut list_item = None;
         for (scope, kind) in self.enclosing(scope) {
             match *kind {
                 ScopeKind::Call(at, callee) => {
-                    let (callee, path) =
-                        (self.program.qualified(self.program[callee].name), self.path(scope));
+                    let callee = self.program.qualified(self.program[callee].name);
+                    let path = self.path(scope);
                     let label = if path.is_empty() {
                         format!("in this `{callee}`")
                     } else {
@@ -131,25 +134,26 @@ impl Graph {
                     };
                     diagnostic.instances.push((self.callee(at), label));
                 }
-                ScopeKind::Item(_) if diagnostic.instances.is_empty() && within.is_none() => {
-                    within = Some(self.path(scope))
+                ScopeKind::Item(_) if diagnostic.instances.is_empty() && list_item.is_none() => {
+                    list_item = Some(self.path(scope))
                 }
                 _ => {}
             }
         }
-        if let Some(item) =
-            within.filter(|_| diagnostic.label.is_empty() && diagnostic.instances.is_empty())
+        if let Some(item) = list_item
+            && diagnostic.label.is_empty()
+            && diagnostic.instances.is_empty()
         {
             diagnostic.message = format!("{}, in `{item}`", diagnostic.message);
         }
         let own = diagnostic.instances.iter().position(|(at, _)| !self.program.is_std(at.file));
-        if let Some(own) = own.filter(|_| self.program.is_std(diagnostic.at.file)) {
+        if let Some(own) = own
+            && self.program.is_std(diagnostic.at.file)
+        {
             let (at, label) = diagnostic.instances.drain(..=own).next_back().unwrap_or_default();
-            let inner = (
-                std::mem::replace(&mut diagnostic.at, at),
-                std::mem::replace(&mut diagnostic.label, label),
-            );
-            diagnostic.related.insert(0, inner);
+            let inner_at = std::mem::replace(&mut diagnostic.at, at);
+            let inner_label = std::mem::replace(&mut diagnostic.label, label);
+            diagnostic.related.insert(0, (inner_at, inner_label));
         }
         diagnostic
     }

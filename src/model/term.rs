@@ -2,7 +2,11 @@
 
 use std::sync::Arc;
 
+use petgraph::graph::NodeIndex;
+
 use crate::value::{Gap, Keys, Record, Value};
+
+pub(crate) type NodeId = NodeIndex<u32>;
 
 /// One output of one node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -12,12 +16,14 @@ pub(crate) struct Slot(pub u32);
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Trail(pub u32);
 
+/// What an expression has expanded to. It is the input of a node, or the value of a name.
 #[derive(Clone, Debug)]
 pub(crate) enum Term {
-    /// It has had its message.
+    /// The expression has an error, which is already reported.
     Error,
-    /// Never a list or a record.
+    /// The value is known and no parameter changes it. It is never a list or a record.
     Const(Value),
+    /// The value is an output of a node. For a flow, the trail says how it got here.
     Wire(Slot, Trail),
     /// A list, a record, or a flow that is a list of flows.
     Group(Arc<Group>, Trail),
@@ -25,7 +31,7 @@ pub(crate) enum Term {
 
 #[derive(Debug)]
 pub(crate) struct Group {
-    /// None for a list.
+    /// A record has keys, and a list has none.
     pub keys: Option<Keys>,
     pub items: Box<[Term]>,
     /// The number of terms in it at any depth. Groups are shared, so this can outgrow memory.

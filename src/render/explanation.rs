@@ -2,12 +2,14 @@
 
 use std::io::{self, Write};
 
+use super::counted;
 use super::table::Table;
 use super::{csv_text, plain, results};
 use crate::analysis::attribution::Contribution;
 use crate::analysis::explain::{Excess, Explanation, Grouping, Need};
 use crate::blocks::asil::Metric;
 use crate::units::print;
+use crate::value::{RATE_TOLERANCE, sum};
 
 pub(super) const MAX_ROWS: usize = 20;
 
@@ -15,7 +17,9 @@ pub(crate) fn for_people(explanation: &Explanation, by: Grouping) -> String {
     let sections = [
         results::goal(&explanation.goal),
         sources(explanation, by),
+        unrelated(explanation),
         kinds(explanation),
+        mechanisms(explanation),
         explanation.needs.iter().map(need).collect::<Vec<_>>().join("\n"),
         sensitivities(explanation),
         remainders(explanation),
@@ -74,6 +78,38 @@ fn kinds(explanation: &Explanation) -> String {
     }
 }
 
+fn unrelated(explanation: &Explanation) -> String {
+    let sources = &explanation.unrelated;
+    if sources.is_empty() {
+        return String::new();
+    }
+    let rate = print::fit(sum(sources.iter().map(|source| source.rate)));
+    format!("Not safety related, and in no total: {} of {rate}\n", counted(sources.len(), "source"))
+}
+
+fn mechanisms(explanation: &Explanation) -> String {
+    let mechanisms = &explanation.mechanisms;
+    if mechanisms.is_empty() {
+        return String::new();
+    }
+    let mut table = Table::new("lrrrrl");
+    table.row(["", "covers", "own rate", "dual-point term", "residual without it", "in"]);
+    for each in mechanisms.iter().take(MAX_ROWS) {
+        let covered = each.covered.latent + each.covered.detected;
+        let own = each.own.latent + each.own.detected;
+        let [covered, own, term, without] = [covered, own, each.dual_point, each.residual_without]
+            .map(|rate| print::rounded(rate, 5));
+        let blocks = match &each.coverages[..] {
+            [first, second, others @ ..] if !others.is_empty() => {
+                format!("{first}, {second} and {} more", others.len())
+            }
+            few => few.join(", "),
+        };
+        table.row([&each.name, &covered, &own, &term, &without, &blocks]);
+    }
+    format!("Mechanisms, in FIT\n{}{}", table.finish(), more(mechanisms.len(), MAX_ROWS))
+}
+
 pub(super) fn more(count: usize, shown: usize) -> String {
     if count > shown {
         format!("  … and {} more; `--format json` lists all\n", count - shown)
@@ -114,7 +150,7 @@ fn need(need: &Need) -> String {
 /// With its sign, and 0 for what is only rounding beside `whole`.
 pub(crate) fn change(amount: f64, whole: f64, digits: usize) -> String {
     match amount {
-        _ if amount.abs() <= 1e-12 * whole.abs() => "0".into(),
+        _ if amount.abs() <= RATE_TOLERANCE * whole.abs() => "0".into(),
         0.0.. => format!("+{}", print::rounded(amount, digits)),
         _ => print::rounded(amount, digits),
     }
@@ -129,7 +165,7 @@ fn sensitivities(explanation: &Explanation) -> String {
         let [spfm, lfm] =
             [each.spfm, each.lfm].map(|slope| slope.map(|slope| change(slope, 100.0, 3)));
         table.row(
-            [Some(each.param.clone()), residual, spfm, lfm, each.note.map(Into::into)]
+            [Some(each.param.clone()), residual, spfm, lfm, each.note.map(|note| note.to_string())]
                 .map(Option::unwrap_or_default),
         );
     }

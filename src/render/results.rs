@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::design::{Design, designs};
 use super::table::Table;
 use super::{csv_text, plain};
+use crate::blocks::FaultClass;
 use crate::blocks::asil::Metric;
 use crate::eval::{Goal, Named, Run};
 use crate::units::print;
@@ -27,28 +28,27 @@ pub(crate) fn goal(goal: &Goal) -> String {
     };
     let next = goal.target.filter(|_| goal.misses_target()).or(goal.level.next());
     let mut table = Table::new("lrl");
-    for metric in Metric::ALL {
-        let missed = next.filter(|&next| !goal.metrics().meets(metric, next, goal.strict));
+    for reading in goal.readings() {
+        let metric = reading.metric;
+        let is_missed = |level: &Level| !metric.is_met(reading.value, *level, goal.strict);
+        let missed = next.filter(|level| reading.decides && is_missed(level));
         let need = missed.and_then(|next| {
             Some(format!("{} needs {}", next.title(), metric.demand(next, goal.strict)?))
         });
-        table.row([
-            metric.name(),
-            &metric.show(goal.metrics().get(metric)),
-            &need.unwrap_or_default(),
-        ]);
+        let name = reading.kind.map_or(metric.name().into(), |kind| format!("  {kind}"));
+        table.row([name, metric.show(reading.value), need.unwrap_or_default()]);
     }
     table.row([""; 3]);
     table.row(["residual", &Metric::Pmhf.show(goal.residual), ""]);
-    for (name, rate) in [
-        ("latent", goal.latent),
-        ("detected", goal.detected),
-        ("safe", goal.safe),
-        ("total", goal.total),
-    ] {
-        table.row([name, &print::fit(rate), ""]);
+    for class in [FaultClass::Latent, FaultClass::Detected, FaultClass::Safe] {
+        table.row([class.name(), &print::fit(goal.rates()[class]), ""]);
     }
-    format!("{}: {}{verdict}\n{}", plain(&goal.name), goal.level.title(), table.finish())
+    table.row(["total", &print::fit(goal.total), ""]);
+    let level = goal.level.title();
+    let masked = goal.masked_shortfalls(goal.level).map_or(String::new(), |shortfalls| {
+        format!("\n  The permanent faults alone do not reach {level}:\n  {shortfalls}.\n")
+    });
+    format!("{}: {level}{verdict}\n{}{masked}", plain(&goal.name), table.finish())
 }
 
 pub(crate) fn for_people(run: &Run) -> String {

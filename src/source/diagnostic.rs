@@ -58,6 +58,13 @@ codes! {
     TotalMismatch "total_mismatch" Warning,
     DominantSource "dominant_source" Warning,
     AmbiguousTemperature "ambiguous_temperature" Warning,
+    CrossedPorts "crossed_ports" Warning,
+    UnwiredSource "unwired_source" Warning,
+    DroppedTarget "dropped_target" Warning,
+    RepeatedMechanism "repeated_mechanism" Warning,
+    MisspeltKind "misspelt_kind" Warning,
+    MaskedPermanent "masked_permanent" Warning,
+    PmhfEstimate "pmhf_estimate" Warning,
     Unused "unused" Warning,
     NotJudged "not_judged" Note,
 }

@@ -32,6 +32,16 @@ impl Type {
             }
             (Self::Flow, Self::Scalar(port)) if port.dimension == Dimension::RATE => Ok(true),
             (Self::List(item), Self::Flow) => item.fits(wanted, what),
+            (Self::Record(_), Self::Flow) if self.is_part() => {
+                self.fits_flow_port(what).map(|()| true)
+            }
+            (Self::Record(_), _) if wanted.is_mechanism() => {
+                if self.is_mechanism() {
+                    Ok(false)
+                } else {
+                    Err(self.mismatch(wanted, what))
+                }
+            }
             (Self::List(item), Self::List(port)) => {
                 item.fits(port, &format!("each item of {what}"))
             }
@@ -50,6 +60,9 @@ impl Type {
         let code =
             if numeric { DiagnosticCode::UnitMismatch } else { DiagnosticCode::TypeMismatch };
         let help = match (self, wanted) {
+            _ if wanted.is_mechanism() => {
+                "name it once, as in `monitor = Mechanism(dc: 99%)`".into()
+            }
             (Self::Record(record), _) if record.owner.is_some() => {
                 format!(
                     "pick one of {}",
@@ -89,6 +102,13 @@ impl Type {
 
     /// The type that both fit, as the items of a list or the branches of an `if` must.
     pub fn join(&self, other: &Self) -> Option<Self> {
+        // Parts and flows have in common that a flow port takes them.
+        let is_flow = |ty: &Self| ty.fits(&Self::Flow, "").is_ok();
+        let as_flows = || (is_flow(self) && is_flow(other)).then_some(Self::Flow);
+        self.join_alike(other).or_else(as_flows)
+    }
+
+    fn join_alike(&self, other: &Self) -> Option<Self> {
         Some(match (self, other) {
             (Self::Error, _) | (_, Self::Error) => Self::Error,
             (Self::Nothing, ty) | (ty, Self::Nothing) => ty.clone(),

@@ -4,6 +4,7 @@ mod compatible;
 mod function;
 mod level;
 mod operator;
+mod part;
 mod range;
 mod resolve;
 pub(crate) mod show;
@@ -15,7 +16,8 @@ use std::sync::Arc;
 
 pub(crate) use function::{Distribution, FUNCTIONS, Function};
 pub use level::Level;
-pub(crate) use operator::{Op, compare, sum};
+pub(crate) use operator::{Op, RATE_TOLERANCE, compare, sum};
+pub(crate) use part::is_sorted_output;
 pub(crate) use range::Range;
 pub(crate) use types::{Field, Layer, RecordType, Scalar, Type};
 

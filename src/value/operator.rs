@@ -55,7 +55,7 @@ pub(crate) enum Op {
 }
 
 /// Two rates are equal within this relative distance. It is wide, as `1 - dc` cancels digits.
-const RATE_TOLERANCE: f64 = 1e-12;
+pub(crate) const RATE_TOLERANCE: f64 = 1e-12;
 
 /// Other numbers get only their last bits, as a reliability of 1 − 1e-13 is not 1.
 const ROUNDING_TOLERANCE: f64 = 2.0 * f64::EPSILON;

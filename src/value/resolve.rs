@@ -18,6 +18,7 @@ impl Type {
             "string",
             "level",
             "event",
+            "mechanism",
         ];
         others.into_iter().chain(Dimension::NAMED.iter().map(|named| named.1))
     }
@@ -29,6 +30,7 @@ impl Type {
             "string" => Self::Text,
             "level" => Self::Level,
             "event" => Self::Event,
+            "mechanism" => Self::mechanism(),
             "count" => Self::ranged(Dimension::NONE, Range::Count),
             "ratio" => Self::ranged(Dimension::NONE, Range::Ratio),
             "probability" => Self::ranged(Dimension::NONE, Range::Probability),

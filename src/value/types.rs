@@ -86,6 +86,8 @@ pub(crate) struct RecordType {
     pub rest: Option<Type>,
     /// The block or component whose outputs these are.
     pub owner: Option<Arc<str>>,
+    /// The outputs that the block has gained since its first release. Only their names reach them.
+    pub later: Vec<(Box<str>, Type)>,
     // Types share their parts, so working these out afresh could take exponential time.
     size: u64,
     depth: usize,
@@ -114,6 +116,12 @@ impl RecordType {
     /// The type under `key`, if there can be such an entry.
     pub fn entry(&self, key: &str) -> Option<&Type> {
         self.field(key).map(|field| &field.ty).or(self.rest.as_ref())
+    }
+
+    /// The type of an entry, or of a later output, that a model names.
+    pub fn named(&self, name: &str) -> Option<&Type> {
+        let mut later = self.later.iter().filter(|(later, _)| **later == *name);
+        self.entry(name).or_else(|| later.next().map(|(_, ty)| ty))
     }
 
     pub fn entries(&self) -> impl Iterator<Item = (&str, &Field)> {
@@ -175,11 +183,22 @@ impl Type {
             fields,
             rest,
             owner,
+            later: Vec::new(),
             size,
             depth,
             has_flow,
             has_event,
         }))
+    }
+
+    /// Adds later outputs to the record type of a block's outputs, just after that is made.
+    pub fn with_later(mut self, outputs: Vec<(Box<str>, Self)>) -> Self {
+        if let Self::Record(record) = &mut self
+            && let Some(record) = Arc::get_mut(record)
+        {
+            record.later = outputs;
+        }
+        self
     }
 
     pub fn scalar(&self) -> Option<&Scalar> {
@@ -245,6 +264,7 @@ impl Type {
     /// For a sentence: "a rate", "the outputs of `Coverage`".
     pub fn phrase(&self) -> String {
         match self {
+            Self::Record(record) if record.is_mechanism() => "a mechanism".into(),
             Self::Record(record) if let Some(owner) = &record.owner => {
                 format!("the outputs of `{owner}`")
             }
@@ -291,6 +311,7 @@ impl fmt::Display for Type {
                 (.., Some(name)) => f.write_str(name),
                 (.., None) => write!(f, "{}", scalar.dimension),
             },
+            Self::Record(record) if record.is_mechanism() => f.write_str("mechanism"),
             Self::Record(record) if record.size > MAX_PRINTED_SIZE => f.write_str("{…}"),
             Self::Record(record) => {
                 let entry = |(key, field): (&str, &Field)| {

@@ -95,17 +95,61 @@ fn options_stay() {
     }
 }
 
-/// A further input would break a model that spreads a record with an entry of its name, so this
-/// compares whole signatures: whoever adds a port must first keep it out of spreads.
+/// The inputs in a line such as `Coverage(input, dc, latent_dc: 0%)`, each with its default.
+fn inputs(usage: &str) -> Vec<&str> {
+    let list = usage.split_once('(').map_or("", |(_, list)| list.trim_end_matches(')'));
+    list.split(", ").collect()
+}
+
+/// An input may have gained a default, and later ones may follow.
 #[test]
 fn signatures_stay() {
     for (_, members) in releases("signatures.json") {
         for (name, member) in members.as_object().unwrap() {
             let entry = Folder::new().sncv(&["doc", name]).ok();
-            assert_eq!(entry.lines().next(), member["usage"].as_str());
-            texts(&member["outputs"]).for_each(|output| {
-                assert!(entry.contains(&format!("\n  .{output} ")), "{name}.{output}")
-            });
+            let found = inputs(entry.lines().next().unwrap());
+            let released = inputs(member["usage"].as_str().unwrap());
+            assert!(found.len() >= released.len(), "{name}");
+            for (found, released) in found.iter().zip(&released) {
+                let has_gained_default = found.starts_with(&format!("{released}: "));
+                assert!(found == released || has_gained_default, "{name}: {found}");
+            }
+            for later in &found[released.len()..] {
+                let (port, _) = later.split_once(':').expect("a later input needs a default");
+                assert_spread_leaves_out(name, port);
+            }
+            for output in texts(&member["outputs"]) {
+                assert!(entry.contains(&format!("\n  .{output} ")), "{name}.{output}");
+            }
         }
     }
+}
+
+/// A spread that fills a later input would break a model whose record has an entry of that name.
+fn assert_spread_leaves_out(member: &str, port: &str) {
+    let import = member.split_once('.').map(|(module, _)| format!("use std.{module}\n"));
+    let model = format!("{}x = {member}(..{{{port}: 1}})", import.unwrap_or_default());
+    let said = Folder::with_model(&model).sncv(&["check"]).stderr;
+    assert!(said.contains(&format!("this spread gives `{member}` no input")), "{model}\n{said}");
+}
+
+/// The model is valid in 0.1, where each name that it uses for itself was still free.
+#[test]
+fn a_model_keeps_its_own_names_and_its_spreads() {
+    let model = "
+component Mechanism(dc: ratio) {
+    out dc = dc
+    out by = \"a name\"
+}
+component Judge(spfm: number, permanent: number = 7, transient: number = 11) {
+    out result = spfm + permanent + transient
+}
+fn exact(g: {residual: rate, latent: rate, detected: rate, safe: rate, total: rate, spfm: number, \
+lfm: number, pmhf: rate, level: level}) = g.residual
+variant = 3
+of = Coverage(BasicEvent(100 FIT), ..Mechanism(90%), latent_dc: 100%)
+goal = ASIL(..{residual: of.residual, of: variant, unrelated: 1, by_kind: \"no\"})
+assert close(Judge(..goal).result, 18.9, 1e-12) and exact(goal) == 10 FIT
+";
+    Folder::with_model(model).sncv(&["check", "--deny", "warnings"]).ok();
 }

@@ -40,7 +40,10 @@ fn every_format_has_the_same_results() {
     let folder = Folder::with_model(MODEL);
     let eval = |format| folder.sncv(&["eval", "model.sncv", "--format", format]);
     let output = eval("json").json();
-    let goal = json!({"name": "goal", "residual": 25.0, "latent": 0.0, "detected": 75.0, "safe": 0.0, "total": 100.0, "spfm": 0.75, "lfm": 1.0, "pmhf": 25.0, "level": "ASIL_A", "target": "ASIL_A"});
+    let permanent =
+        json!({"residual": 25.0, "latent": 0.0, "total": 100.0, "spfm": 0.75, "lfm": 1.0});
+    let transient = json!({"residual": 0.0, "latent": 0.0, "total": 0.0, "spfm": 1.0, "lfm": 1.0});
+    let goal = json!({"name": "goal", "residual": 25.0, "latent": 0.0, "detected": 75.0, "safe": 0.0, "total": 100.0, "spfm": 0.75, "lfm": 1.0, "pmhf": 25.0, "level": "ASIL_A", "target": "ASIL_A", "permanent": permanent, "transient": transient});
     assert_eq!((&output["version"], &output["goals"]), (&json!(1), &json!([goal])));
     assert_eq!(output["values"]["ecc.residual"], json!({"value": 25.0, "unit": "FIT"}));
     assert_eq!(output["values"]["table.xs[0]"], json!({"value": 0.82, "unit": "V"}));

@@ -9,6 +9,8 @@ fn each_model_gets_its_diagnostic() {
     insta::glob!("../diagnostics", "*.sncv", |path| {
         let (folder, name) = (Folder::new(), path.file_name().unwrap().to_str().unwrap());
         folder.write(name, std::fs::read(path).unwrap());
+        let import = "imports/supply.sncv";
+        folder.write(import, std::fs::read(path.with_file_name(import)).unwrap());
         let check = |format| {
             // Only one of them is about a simulation that does not run.
             let simulate = ["--no-simulate"].into_iter().filter(|_| name == "not_judged.sncv");
@@ -45,5 +47,5 @@ fn each_code_has_a_model_and_a_manual_entry() {
     let models = std::fs::read_dir(repository("tests/diagnostics"))
         .unwrap()
         .map(|entry| entry.unwrap().file_name().into_string().unwrap());
-    assert_eq!(codes, models.collect());
+    assert_eq!(codes, models.filter(|name| name != "imports").collect());
 }

@@ -223,7 +223,9 @@ fn an_import_exists_once_and_joins_when_referred_to() {
         "param rate = 5 FIT\nfaults = BasicEvent(rate)\nother = BasicEvent(1 FIT)\nspare = BasicEvent(7 FIT)
         own = ASIL([faults, spare], target: ASIL_D)\nassert own.total < 20 FIT",
     );
-    folder.sncv(&["check", "model.sncv", "--deny", "warnings"]).ok();
+    let found = folder.sncv(&["check", "model.sncv", "--format", "json"]).json();
+    let codes = found["diagnostics"].as_array().unwrap().iter().map(|each| &each["code"]);
+    assert_eq!(codes.collect::<Vec<_>>(), ["unwired_source", "dropped_target"]);
     let output =
         folder.sncv(&["eval", "model.sncv", "--set", "chip.rate=8 FIT", "--format", "json"]).json();
     assert_eq!(

@@ -19,9 +19,13 @@ mod layers;
 mod limits;
 mod lpddr;
 mod manual;
+mod mechanisms;
+mod mutations;
 mod outputs;
 mod random_model;
 mod temperatures;
+mod warnings;
+mod whole_blocks;
 
 use sncv::{Error, Evaluation, Model, Problem};
 

@@ -43,9 +43,9 @@ fn after_a_dot_come_the_outputs() {
 #[test]
 fn a_call_offers_the_ports_that_are_still_open() {
     let editor = &mut Editor::new();
-    assert_eq!(labels(editor, "x = Coverage(y, |")[..3], ["dc", "latent_dc", "x"]);
-    assert_eq!(labels(editor, "x = Coverage(\n    y,\n    latent_dc: 1%,\n    |\n)"), ["dc"]);
-    assert_eq!(labels(editor, "x = Coverage(y, l|, dc: 1%)")[..2], ["latent_dc", "x"]);
+    assert_eq!(labels(editor, "x = Coverage(y, |")[..3], ["dc", "latent_dc", "by"]);
+    assert_eq!(labels(editor, "x = Coverage(\n    y,\n    latent_dc: 1%,\n    |\n)"), ["dc", "by"]);
+    assert_eq!(labels(editor, "x = Coverage(y, l|, dc: 1%)")[..3], ["latent_dc", "by", "x"]);
     assert_eq!(
         labels(editor, &format!("{MEMORY}x = SecEcc(single: [], |")),
         ["double", "miscorrection"]

@@ -3,7 +3,7 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use crate::blocks::{Role, Signature};
+use crate::blocks::Signature;
 use crate::model::Program;
 use crate::model::program::*;
 use crate::source::{FileId, Location, normalize};
@@ -229,7 +229,7 @@ impl<'a> Reader<'a> {
                 given[port].push(hash(("field", record, &signature.ports[port].name)));
             }
             // A Split takes every entry of the record as a share.
-            if matches!(&call.callee, Callee::Block(block) if block.role() == Role::Split) {
+            if matches!(&call.callee, Callee::Block(block) if block.description.named_shares) {
                 parts.push(record);
             }
         }

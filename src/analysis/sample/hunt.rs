@@ -42,7 +42,7 @@ impl Hunt {
         let run = study.evaluate(&medians)?;
         let columns = Column::of_answer(&run, query, name, false);
         let mut batch = Batch::new(study, columns, &medians, run);
-        batch.goes_on = true;
+        batch.continues_on_error = true;
         Ok(Self { variables: batch.inputs_that_matter(), steering, batch })
     }
 

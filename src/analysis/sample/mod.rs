@@ -95,9 +95,9 @@ impl Sampler {
     /// The names of the blocks whose outputs are drawn.
     pub fn drawing_blocks(&self) -> Vec<String> {
         let graph = &self.batch.first().graph;
-        let drawing = graph.nodes().filter(|(_, node)| {
-            node.definition().is_some_and(|definition| definition.block.draws())
-        });
+        let drawing = graph
+            .nodes()
+            .filter(|(_, node)| node.definition().is_some_and(|definition| definition.draws()));
         drawing.map(|(id, _)| graph.name(id)).collect()
     }
 

@@ -55,7 +55,7 @@ impl Margins {
             return None;
         }
         let mut batch = Batch::new(study, columns, &[start], run);
-        batch.goes_on = true;
+        batch.continues_on_error = true;
         Some(Self { batch, bisection })
     }
 

@@ -4,7 +4,8 @@
 use rustc_hash::FxHashMap;
 
 use super::instruction::{Formula, ONE, Operand};
-use super::kernel::{Action, Code, Instruction};
+use super::kernel::{Action, Instruction, VectorCode};
+use crate::blocks::{Arithmetic, Plain};
 use crate::value::{Op, Range};
 
 /// Finite bounds also promise that the value is no NaN.
@@ -26,7 +27,7 @@ impl Bounds {
         corners.iter().fold(Self(f64::MAX, f64::MIN), widen)
     }
 
-    fn within(self, other: Self) -> bool {
+    pub fn within(self, other: Self) -> bool {
         self.0 >= other.0 && self.1 <= other.1
     }
 
@@ -36,20 +37,38 @@ impl Bounds {
     }
 }
 
+/// Widens the bounds of a sum by more than the rounding of any number of terms can add.
+const ROUNDING_MARGIN: f64 = 1.001;
+
+type OperandKey = (u32, u64);
+
+fn key(operand: Operand) -> OperandKey {
+    (operand.register, operand.factor.to_bits())
+}
+
 /// Each instruction gets a new register here; [`Assembler::finish`] shares them out.
 pub(super) struct Assembler {
-    code: Code,
+    code: VectorCode,
     bounds: Vec<Bounds>,
-    copies: FxHashMap<(u32, u64), Operand>,
+    /// Each operand that was stored in a register of its own, with that register.
+    copies: FxHashMap<OperandKey, Operand>,
+    /// The outputs of a block share factors, and their products are computed once.
+    products: FxHashMap<[OperandKey; 2], Operand>,
 }
 
 impl Assembler {
     pub fn new() -> Self {
-        Self { code: Code::default(), bounds: vec![Bounds(1.0, 1.0)], copies: FxHashMap::default() }
+        Self {
+            code: VectorCode::default(),
+            bounds: vec![Bounds(1.0, 1.0)],
+            copies: FxHashMap::default(),
+            products: FxHashMap::default(),
+        }
     }
 
     pub fn emit(&mut self, action: Action, operands: &[Operand], bounds: Bounds) -> Operand {
-        let (out, start) = (self.bounds.len() as u32, self.code.operands.len() as u32);
+        let out = self.bounds.len() as u32;
+        let start = self.code.operands.len() as u32;
         self.bounds.push(bounds);
         self.code.operands.extend(operands);
         let operands = start..self.code.operands.len() as u32;
@@ -77,7 +96,7 @@ impl Assembler {
 
     /// The same value with the factor 1.
     fn stored(&mut self, operand: Operand) -> Operand {
-        let key = (operand.register, operand.factor.to_bits());
+        let key = key(operand);
         if operand.factor == 1.0 {
             return operand;
         }
@@ -116,9 +135,10 @@ impl Assembler {
         if range != Range::Count && self.bounds(operand).within(wanted) {
             return operand;
         }
-        let operand = match speculative || may_move {
-            true => self.compute(Formula::Admit(range), &[operand], Bounds::UNKNOWN),
-            false => operand,
+        let operand = if speculative || may_move {
+            self.compute(Formula::Admit(range), &[operand], Bounds::UNKNOWN)
+        } else {
+            operand
         };
         if speculative { operand } else { self.require(operand, wanted) }
     }
@@ -149,19 +169,48 @@ impl Assembler {
             // Two factors are not merged into one, as that would round differently.
             (None, Some(factor)) => Operand { factor, ..self.stored(a) },
             (None, None) => {
+                if let Some(&product) = self.products.get(&[key(a), key(b)]) {
+                    return product;
+                }
                 let bounds = self.bounds(a).combine(self.bounds(b), |a, b| a * b);
-                self.compute(Formula::Multiply, &[a, b], bounds)
+                let product = self.compute(Formula::Multiply, &[a, b], bounds);
+                self.products.insert([key(a), key(b)], product);
+                product
             }
         }
     }
 
     pub fn divide(&mut self, a: Operand, b: Operand) -> Operand {
         let divisor = self.bounds(b);
-        let bounds = match divisor.0 > 0.0 || divisor.1 < 0.0 {
-            true => self.bounds(a).combine(divisor, |a, b| a / b),
-            false => Bounds::UNKNOWN,
+        let is_never_zero = divisor.0 > 0.0 || divisor.1 < 0.0;
+        let bounds = if is_never_zero {
+            self.bounds(a).combine(divisor, |a, b| a / b)
+        } else {
+            Bounds::UNKNOWN
         };
         self.compute(Formula::Divide, &[a, b], bounds)
+    }
+
+    /// As [`Arithmetic::if_at_most`]. It is settled here if the bounds tell the answer.
+    pub fn if_at_most(&mut self, a: Operand, b: Operand, then: Operand, other: Operand) -> Operand {
+        let left = self.bounds(a);
+        let right = self.bounds(b);
+        let are_sure = self.is_sure(a) && self.is_sure(b);
+        if are_sure && left.1 <= right.0 {
+            then
+        } else if are_sure && left.0 > right.1 {
+            other
+        } else {
+            self.pick(Formula::IfAtMost, &[a, b, then, other], [then, other])
+        }
+    }
+
+    /// As [`Arithmetic::remainder`].
+    pub fn remainder(&mut self, total: Operand) -> Operand {
+        match total.as_constant() {
+            Some(total) => Operand::constant(Plain::new().remainder(total)),
+            None => self.compute(Formula::Remainder, &[total], Bounds::RATIO),
+        }
     }
 
     /// As `value::sum`.
@@ -177,8 +226,8 @@ impl Assembler {
                 let bounds = || terms.iter().map(|&term| self.bounds(term));
                 let low: f64 = bounds().map(|bounds| bounds.0.min(0.0)).sum();
                 let high: f64 = bounds().map(|bounds| bounds.1.max(0.0)).sum();
-                // Wide enough for the rounding of any number of terms.
-                self.compute(Formula::Sum, &terms, Bounds::around(&[low * 1.001, high * 1.001]))
+                let bounds = Bounds::around(&[low * ROUNDING_MARGIN, high * ROUNDING_MARGIN]);
+                self.compute(Formula::Sum, &terms, bounds)
             }
         }
     }
@@ -212,8 +261,8 @@ impl Assembler {
     }
 
     /// Drops what nothing reads, and reuses each register once its value has been read for the last time.
-    pub fn finish(self) -> Code {
-        let Code { instructions, operands, .. } = self.code;
+    pub fn finish(self) -> VectorCode {
+        let VectorCode { instructions, operands, .. } = self.code;
         let mut last_read = vec![None; self.bounds.len()];
         let mut kept = Vec::new();
         for instruction in instructions.into_iter().rev() {
@@ -224,8 +273,9 @@ impl Assembler {
                 kept.push(instruction);
             }
         }
-        let mut code = Code { registers: 1, ..Code::default() };
-        let (mut homes, mut free) = (vec![ONE; self.bounds.len()], Vec::new());
+        let mut code = VectorCode { registers: 1, ..VectorCode::default() };
+        let mut homes = vec![ONE; self.bounds.len()];
+        let mut free = Vec::new();
         for instruction in kept.into_iter().rev() {
             let out = free.pop().unwrap_or_else(|| {
                 code.registers += 1;
@@ -237,9 +287,13 @@ impl Assembler {
                 let value = operand.register as usize;
                 code.operands.push(Operand { register: homes[value], ..*operand });
                 let is_last = last_read[value].take_if(|last| *last == instruction.out).is_some();
-                free.extend((is_last && operand.register != ONE).then_some(homes[value]));
+                if is_last && operand.register != ONE {
+                    free.push(homes[value]);
+                }
             }
-            free.extend((!instruction.action.gives_value()).then_some(out));
+            if !instruction.action.gives_value() {
+                free.push(out);
+            }
             let operands = start..code.operands.len() as u32;
             code.instructions.push(Instruction { action: instruction.action, out, operands });
         }

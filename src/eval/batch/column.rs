@@ -141,8 +141,8 @@ impl Column {
         let slot = self.term(run).and_then(|(term, _)| term.slot()).filter(of_goal);
         let metric = match slot.map(|slot| run.graph.output_name(slot)) {
             Some("residual" | "pmhf") => Some(Metric::Pmhf),
-            Some("spfm") => Some(Metric::Spfm),
-            Some("lfm") => Some(Metric::Lfm),
+            Some("spfm" | "permanent.spfm" | "transient.spfm") => Some(Metric::Spfm),
+            Some("lfm" | "permanent.lfm" | "transient.lfm") => Some(Metric::Lfm),
             _ => None,
         };
         Self { kind: Kind::of(value), metric, ..self }

@@ -98,9 +98,11 @@ pub(super) fn block(
     seed: f64,
     values: &mut [Value],
 ) -> Result<(), BlockError> {
-    let mut outputs = Outputs { definition, values, withheld: Vec::new() };
+    let Some(block) = definition.block() else { return Ok(()) };
+    let mut outputs =
+        Outputs { description: &definition.description, values, withheld: Vec::new() };
     let mut random = stream(seed.to_bits(), experiment);
-    definition.block.draw(&mut outputs, &mut |shapes| dirichlet(shapes, &mut random))
+    block.draw(&mut outputs, &mut |shapes| dirichlet(shapes, &mut random))
 }
 
 /// Like [`block`], but standard normal variables choose the draw.
@@ -109,8 +111,10 @@ pub(super) fn steered_block(
     mut variables: impl Iterator<Item = f64>,
     values: &mut [Value],
 ) -> Result<(), BlockError> {
-    let mut outputs = Outputs { definition, values, withheld: Vec::new() };
-    definition.block.draw(&mut outputs, &mut |shapes| broken_stick(shapes, &mut variables))
+    let Some(block) = definition.block() else { return Ok(()) };
+    let mut outputs =
+        Outputs { description: &definition.description, values, withheld: Vec::new() };
+    block.draw(&mut outputs, &mut |shapes| broken_stick(shapes, &mut variables))
 }
 
 /// How many variables [`steered_block`] takes for a block with these outputs.

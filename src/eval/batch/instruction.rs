@@ -7,7 +7,8 @@ use std::cmp::Ordering;
 use std::sync::LazyLock;
 
 use super::draw;
-use crate::blocks::asil::{Metric, Metrics};
+use crate::blocks::asil::{Metric, MetricFormulas, Metrics};
+use crate::blocks::{Arithmetic, Plain};
 use crate::units::Dimension;
 use crate::value::{Distribution, Level, Op, Range, compare};
 
@@ -54,10 +55,16 @@ pub(super) enum Formula {
     Admit(Range),
     /// What a Split leaves, from the sum of its shares.
     Remainder,
-    /// Of the arguments of [`Metrics::new`].
-    Metric(Metric),
-    /// Of SPFM, LFM and PMHF; `true` if strict.
-    Level(bool),
+    /// The operands are those of [`Arithmetic::if_at_most`].
+    IfAtMost,
+    /// The operands are the residual and the total.
+    Spfm,
+    /// The operands are the residual, the latent faults and the total.
+    Lfm,
+    /// The operands are SPFM, LFM and PMHF.
+    Level {
+        strict: bool,
+    },
     /// Of a standard normal variable and three arguments; `true` for a count.
     Draw(Distribution, bool),
 }
@@ -157,9 +164,10 @@ static LIMITS: LazyLock<[[[f64; 3]; 4]; 2]> = LazyLock::new(|| {
         while good.abs_diff(bad) > 1 {
             let middle = good.midpoint(bad);
             let x = f64::from_bits(middle);
-            match (Metrics { spfm: x, lfm: x, pmhf: x }).meets(metric, level, strict) {
-                true => good = middle,
-                false => bad = middle,
+            if (Metrics { spfm: x, lfm: x, pmhf: x }).meets(metric, level, strict) {
+                good = middle;
+            } else {
+                bad = middle;
             }
         }
         f64::from_bits(good)
@@ -177,11 +185,6 @@ impl Formula {
         macro_rules! each {
             ($($values:ident),* => $result:expr) => {
                 map(out, from, operands, #[inline(always)] |[$($values),*]| $result)
-            };
-        }
-        macro_rules! metric {
-            ($name:ident) => {
-                each!(a, b, c, d, e => Metrics::new(a, b, c, d, e).$name)
             };
         }
         match self {
@@ -222,17 +225,19 @@ impl Formula {
                 each!(a => Range::Ratio.admit(a).unwrap_or(f64::NAN))
             }
             Self::Admit(range) => each!(a => range.admit(a).unwrap_or(f64::NAN)),
-            Self::Remainder => {
-                each!(total => if total >= 1.0 - f64::EPSILON { 0.0 } else { 1.0 - total })
+            Self::Remainder => each!(total => Plain::new().remainder(total)),
+            Self::IfAtMost => {
+                each!(a, b, yes, no => unless_gap(a, b, Plain::new().if_at_most(a, b, yes, no)))
             }
-            Self::Metric(Metric::Spfm) => metric!(spfm),
-            Self::Metric(Metric::Lfm) => metric!(lfm),
-            Self::Metric(Metric::Pmhf) => metric!(pmhf),
+            Self::Spfm => each!(residual, total => Plain::new().spfm(residual, total)),
+            Self::Lfm => {
+                each!(residual, latent, total => Plain::new().lfm(residual, latent, total))
+            }
             Self::Draw(Distribution::Normal, false) => {
                 each!(z, a, b => draw::value(Distribution::Normal, false, z, [a, b, 0.0]))
             }
             Self::Draw(law, whole) => each!(z, a, b, c => draw::value(law, whole, z, [a, b, c])),
-            Self::Level(strict) => {
+            Self::Level { strict } => {
                 let limits = LIMITS[usize::from(strict)];
                 each!(spfm, lfm, pmhf => {
                     let mut reached = 0.0;

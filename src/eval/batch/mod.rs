@@ -10,9 +10,11 @@ mod draw;
 mod instruction;
 mod kernel;
 mod lower;
+mod machine;
 mod schedule;
 mod steering;
 mod step;
+mod strip;
 mod study;
 #[cfg(test)]
 mod tests;
@@ -75,7 +77,7 @@ pub(crate) struct Batch {
     /// Is told how many more points are done.
     pub progress: Box<dyn Fn(u64) + Send + Sync>,
     /// A point without results gets NaN in every column, and stops nothing.
-    pub goes_on: bool,
+    pub continues_on_error: bool,
     first: Arc<Kernel>,
     has_other_goals: AtomicBool,
 }
@@ -88,7 +90,7 @@ impl Batch {
             study,
             columns,
             progress: Box::new(|_| ()),
-            goes_on: false,
+            continues_on_error: false,
             first,
             has_other_goals: false.into(),
         }
@@ -107,6 +109,12 @@ impl Batch {
     /// The positions of the inputs and steered variables that the columns may depend on.
     pub fn inputs_that_matter(&self) -> Vec<usize> {
         lower::inputs_that_matter(&self.study, &self.columns, self.first())
+    }
+
+    /// Whether no part of the first kernel runs point by point.
+    #[cfg(test)]
+    pub fn is_all_vector_code(&self) -> bool {
+        self.first.steps.is_empty()
     }
 
     /// Whether a point may take a simulation.

@@ -37,7 +37,7 @@ struct Pacer<'a> {
 }
 
 impl Pacer<'_> {
-    fn assertion(&self, next: &mut u64, total: u64) -> Range<u64> {
+    fn claim(&self, next: &mut u64, total: u64) -> Range<u64> {
         let start = *next;
         *next = total.min(start.saturating_add(self.size));
         start..*next
@@ -98,7 +98,7 @@ impl Batch {
         if threads <= 1 {
             let (mut pacer, mut next) = (pacer(), 0);
             while next < total {
-                finish(pacer.work(pacer.assertion(&mut next, total), &fill, &fold))?;
+                finish(pacer.work(pacer.claim(&mut next, total), &fill, &fold))?;
             }
             return Ok(misses);
         }
@@ -111,7 +111,7 @@ impl Batch {
             let mut pacer = pacer();
             while let Ok(mut next) = next.lock() {
                 let (task, (sender, receipt)) =
-                    (pacer.assertion(&mut next, total), mpsc::sync_channel(1));
+                    (pacer.claim(&mut next, total), mpsc::sync_channel(1));
                 if task.is_empty() || queue.send(receipt).is_err() {
                     return;
                 }

@@ -9,7 +9,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use indexmap::IndexMap;
 
 use super::draw;
-use crate::eval::{Run, gather};
+use crate::eval::Run;
+use crate::eval::node::gather;
 use crate::model::NodeId;
 
 /// The calls of a block that draws, with equal inputs.
@@ -73,7 +74,7 @@ pub(super) fn drawing_nodes(run: &Run) -> Vec<(NodeId, u64)> {
     let mut nodes = Vec::new();
     let mut inputs = Vec::new();
     for (id, node) in run.graph.nodes() {
-        if let Some(definition) = node.definition().filter(|definition| definition.block.draws()) {
+        if let Some(definition) = node.definition().filter(|definition| definition.draws()) {
             gather(node, &run.values, &mut inputs);
             nodes.push((id, draw::experiment(definition, &inputs)));
         }

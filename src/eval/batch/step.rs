@@ -1,38 +1,18 @@
 //! The parts of a kernel that vector code cannot express. They run a point at a time on whole
 //! values, by the plain evaluator's own rules.
 
-use super::column::{Part, follow};
+use super::column::follow;
 use super::instruction::{Operand, Registers};
-use super::kernel::{Kernel, State, Strip};
-use super::{Kind, draw, encode};
+use super::kernel::{Kernel, Task};
+use super::strip::{State, Strip};
+use super::{draw, encode};
 use crate::blocks::Role;
-use crate::eval::propagate::{first_gap, gather};
+use crate::eval::node::{NodeEvaluator, first_gap, gather};
 use crate::eval::simulation::Job;
-use crate::model::{NodeId, Slot, Term};
+use crate::model::NodeId;
 use crate::value::{Gap, Value};
 
 const GAP: Value = Value::Gap(Gap::Failed);
-
-#[derive(Debug)]
-pub(super) struct Step {
-    pub task: Task,
-    /// The slots that its instruction's operands hold.
-    pub numbers: Vec<(Slot, Kind)>,
-    /// The slots that it reads from earlier steps, each with its box.
-    pub boxed: Vec<(Slot, usize)>,
-}
-
-#[derive(Debug)]
-pub(super) enum Task {
-    /// Evaluates a node into the boxes from this one on.
-    Node(NodeId, usize),
-    /// The slot must have this value.
-    Guard(Slot, Value),
-    /// The slot must have a value.
-    Need(Slot),
-    /// Fills in a column.
-    Answer(usize, Term, Vec<Part>),
-}
 
 /// The inputs and outputs of a node at the last point.
 #[derive(Clone, Default)]
@@ -48,7 +28,7 @@ pub(super) struct Stepper {
     /// For each slot. Those that vary are set before each step that reads them.
     values: Vec<Value>,
     /// For each output of a step, its value at each point of the strip.
-    boxes: Vec<Vec<Value>>,
+    step_outputs: Vec<Vec<Value>>,
     /// For each step.
     recent: Vec<Recent>,
     inputs: Vec<Value>,
@@ -59,23 +39,26 @@ impl Stepper {
     pub fn new(kernel: &Kernel) -> Self {
         Self {
             values: if kernel.steps.is_empty() { Vec::new() } else { kernel.run.values.clone() },
-            boxes: vec![Vec::new(); kernel.boxes],
+            step_outputs: vec![Vec::new(); kernel.step_outputs],
             recent: vec![Recent::default(); kernel.steps.len()],
             inputs: Vec::new(),
             outputs: Vec::new(),
         }
     }
 
-    pub fn unbox(&self, index: usize, out: &mut [f64]) {
-        out.iter_mut().zip(&self.boxes[index]).for_each(|(out, value)| *out = encode(value));
+    pub fn load_output(&self, index: usize, out: &mut [f64]) {
+        out.iter_mut().zip(&self.step_outputs[index]).for_each(|(out, value)| *out = encode(value));
     }
 
     #[inline(never)]
     pub fn run(&mut self, index: usize, strip: &mut Strip, from: &Registers, operands: &[Operand]) {
-        let (step, len) = (&strip.kernel.steps[index], strip.states.len());
+        let step = &strip.kernel.steps[index];
+        let len = strip.states.len();
         if let Task::Node(id, first) = step.task {
             let outputs = strip.kernel.run.graph.dag[id].range().len();
-            self.boxes[first..][..outputs].iter_mut().for_each(|values| values.resize(len, GAP));
+            self.step_outputs[first..][..outputs]
+                .iter_mut()
+                .for_each(|values| values.resize(len, GAP));
         }
         for lane in 0..len {
             if strip.states[lane] != State::Done {
@@ -86,14 +69,15 @@ impl Stepper {
                 self.values[slot.index()] =
                     if number.is_nan() { GAP } else { kind.decode(number, &[]) };
             }
-            for &(slot, index) in &step.boxed {
-                self.values[slot.index()] = self.boxes[index][lane].clone();
+            for &(slot, index) in &step.from_steps {
+                self.values[slot.index()] = self.step_outputs[index][lane].clone();
             }
             let passed = match &step.task {
                 &Task::Node(id, first) => {
                     let done = self.node(index, id, strip, lane).is_some();
                     let passed = done || strip.kernel.run.graph.dag[id].speculative;
-                    for (output, values) in self.boxes[first..][..self.recent[index].outputs.len()]
+                    for (output, values) in self.step_outputs[first..]
+                        [..self.recent[index].outputs.len()]
                         .iter_mut()
                         .enumerate()
                     {
@@ -107,9 +91,11 @@ impl Stepper {
                 Task::Answer(column, term, path) => {
                     let kind = strip.batch.columns[*column].kind;
                     let value = follow(&term.value(&self.values), path);
-                    value
-                        .map(|value| strip.points.put(*column, strip.start + lane, kind, value))
-                        .is_some()
+                    let is_there = value.is_some();
+                    if let Some(value) = value {
+                        strip.points.put(*column, strip.start + lane, kind, value);
+                    }
+                    is_there
                 }
             };
             if !passed {
@@ -120,18 +106,19 @@ impl Stepper {
 
     /// Sets `outputs`. A node is evaluated again only when its inputs change.
     fn node(&mut self, index: usize, id: NodeId, strip: &Strip, lane: usize) -> Option<()> {
-        let (node, recent) = (&strip.kernel.run.graph.dag[id], &mut self.recent[index]);
+        let node = &strip.kernel.run.graph.dag[id];
+        let recent = &mut self.recent[index];
         let study = &strip.batch.study;
-        let drawing = node
-            .definition()
-            .filter(|definition| study.drawn_from.is_some() && definition.block.draws());
+        let drawing =
+            node.definition().filter(|definition| study.drawn_from.is_some() && definition.draws());
         recent.outputs.resize(node.range().len(), GAP);
         if first_gap(node, &self.values).is_some() {
             return None;
         }
         gather(node, &self.values, &mut self.inputs);
         if recent.inputs.as_ref() != Some(&self.inputs) {
-            recent.failed = evaluate(id, &self.inputs, &mut recent.outputs, strip).is_none();
+            recent.failed = evaluate(id, &self.inputs, &mut self.values, strip).is_none();
+            recent.outputs.clone_from_slice(&self.values[node.range()]);
             recent.experiment =
                 drawing.map(|definition| draw::experiment(definition, &self.inputs));
             std::mem::swap(recent.inputs.get_or_insert_default(), &mut self.inputs);
@@ -148,24 +135,28 @@ impl Stepper {
     }
 }
 
-fn evaluate(id: NodeId, inputs: &[Value], outputs: &mut [Value], strip: &Strip) -> Option<()> {
-    let (graph, environment) = (&strip.kernel.run.graph, &strip.batch.study.environment);
+/// Sets the node's slots among `values`, or gives `None` if it fails.
+fn evaluate(id: NodeId, inputs: &[Value], values: &mut [Value], strip: &Strip) -> Option<()> {
+    let graph = &strip.kernel.run.graph;
+    let environment = &strip.batch.study.environment;
+    let slots = graph.dag[id].range();
     let withheld = match graph.dag[id].definition() {
         Some(definition) if matches!(definition.role(), Role::Simulator { .. }) => {
             let job = Job {
                 name: graph.name(id),
                 definition: definition.clone(),
                 inputs: inputs.into(),
-                outputs: outputs.len(),
+                outputs: slots.len(),
                 files: environment.files.clone(),
             };
             let results = environment.simulations.submit(job, false)?.wait().clone().ok()?;
-            outputs.clone_from_slice(&results.values);
+            values[slots.clone()].clone_from_slice(&results.values);
             results.withheld
         }
-        Some(definition) => definition.run(inputs, outputs, &*environment.files).ok()?,
-        None => return graph.dag[id].kind.apply(inputs).ok().map(|value| outputs[0] = value),
+        _ => NodeEvaluator::new(graph, &*environment.files).evaluate(id, values).ok()?,
     };
-    withheld.into_iter().for_each(|(output, _)| outputs[output] = GAP);
+    for (output, _) in withheld {
+        values[slots.start + output] = GAP;
+    }
     Some(())
 }

@@ -6,7 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::{Column, Kind, Steering, draw};
 use crate::blocks::{BlockError, Definition};
-use crate::eval::{Environment, Run, gather};
+use crate::eval::node::gather;
+use crate::eval::{Environment, Run};
 use crate::model::program::DefId;
 use crate::model::{self, Graph, NodeId, Program};
 use crate::value::{Type, Value, ValueError, show};
@@ -104,9 +105,7 @@ impl Study {
         let params = self.params(graph);
         let vary = |id: NodeId, values: &mut [Value]| -> Result<(), BlockError> {
             let node = &graph.dag[id];
-            if let Some(definition) =
-                node.definition().filter(|definition| definition.block.draws())
-            {
+            if let Some(definition) = node.definition().filter(|definition| definition.draws()) {
                 let mut inputs = Vec::new();
                 gather(node, values, &mut inputs);
                 let experiment = draw::experiment(definition, &inputs);

@@ -4,7 +4,8 @@ use std::fmt::Write;
 
 use rand::RngExt;
 
-use super::kernel::{Machine, State};
+use super::machine::{Extension, Machine};
+use super::strip::State;
 use super::*;
 use crate::analysis::{sample, vary};
 use crate::eval::Environment;
@@ -54,35 +55,58 @@ impl Author {
     }
 
     fn model(&mut self) -> String {
-        let (mut text, mut open) = (PARAMETERS.to_string(), vec!["BasicEvent(r)".to_string()]);
-        for name in (0..self.0.random_range(1..7)).map(|index| format!("b{index}")) {
+        let mut text = PARAMETERS.to_string() + &self.pick(&[MECHANISMS], 0);
+        let mut open = vec!["BasicEvent(r)".to_string()];
+        for name in (0..self.0.random_range(1..9)).map(|index| format!("b{index}")) {
             let input = open.swap_remove(self.0.random_range(0..open.len()));
-            let (form, outputs): (_, &[_]) = match self.0.random_range(0..6) {
-                0 | 1 => ("Coverage(@, dc: $, latent_dc: $)", &[".residual", ".latent"]),
-                2 => ("Split(@, a: $ / 2, b: $ / 2, c: 0% * $)", &[".a", ".b", ".c"]),
-                3 => ("Split(@, safe: 1 - p, a: p)", &[".a"]),
-                4 => ("Sum(@, [BasicEvent($ * r) for i in 0..3 * n], BasicEvent(7 FIT))", &[""]),
-                _ => ("if on then Sum(@) else Sum(@, BasicEvent(abs(#) * 1 FIT))", &[""]),
-            };
+            let (form, outputs) = BLOCKS[self.0.random_range(0..BLOCKS.len())];
             let depth = self.0.random_range(0..2);
             writeln!(text, "{name} = {}", self.pick(&[form], depth).replace('@', &input)).unwrap();
             open.extend(outputs.iter().map(|output| format!("{name}{output}")));
         }
-        let options = [
-            "",
-            "total: r + 1 FIT",
-            "lifetime: abs(x) * 1e4 h",
-            "strict: true",
-            "strict: on",
-            "target: wanted",
-        ];
-        let (residual, latent) = open.split_at(open.len().div_ceil(2));
-        let (residual, latent, options) =
-            (residual.join(", "), latent.join(", "), self.pick(&options, 0));
-        writeln!(text, "goal = ASIL([{residual}], [{latent}], {options})").unwrap();
+        // Each port of the goal gets a flow that varies, and then some of the open ones.
+        let mut ports = [1, 2, 3, 4].map(|share| vec![format!("BasicEvent(r / {share}0)")]);
+        for flow in open {
+            ports[self.0.random_range(0..ports.len())].push(flow);
+        }
+        let mut arguments: Vec<_> = ports.map(|flows| format!("[{}]", flows.join(", "))).into();
+        arguments.push("of: [Coverage(BasicEvent(r), by: m) for m in [first, second]]".into());
+        for options in GOAL_OPTIONS {
+            if self.0.random_bool(0.5) {
+                arguments.push(self.pick(options, 0));
+            }
+        }
+        writeln!(text, "goal = ASIL({})", arguments.join(", ")).unwrap();
         text + &self.pick(&["", "unasked = #\n", "assert ?\n"], 2)
     }
 }
+
+const MECHANISMS: &str = "\
+first = Mechanism($, $, BasicEvent(r / 7), self_test: $, interval: abs(y) * 1 h, repair: n * 1 h)
+second = Mechanism(dc: $, faults: BasicEvent(3 FIT, kind: \"transient\"), repair: (x + 1.9) * 1 h)
+";
+
+/// Each block with the outputs that must be wired. `@` stands for its input.
+const BLOCKS: [(&str, &[&str]); 9] = [
+    ("Coverage(@, dc: $, latent_dc: $)", &[".residual", ".latent"]),
+    ("Coverage(@, by: first)", &[".residual", ".latent", ".detected"]),
+    ("Coverage(@, dc: $, by: second)", &[".residual", ".latent"]),
+    ("Split(@, a: $ / 2, b: $ / 2, c: 0% * $)", &[".a", ".b", ".c"]),
+    ("Split(@, safe: 1 - p, a: p)", &[".a"]),
+    ("Sum(@, [BasicEvent($ * r) for i in 0..3 * n], BasicEvent(7 FIT))", &[""]),
+    ("Sum(@, BasicEvent(r, kind: \"transient\"))", &[""]),
+    ("Sum(@, BasicEvent(9 FIT, kind: if x < y then \"transient\" else cell))", &[""]),
+    ("if on then Sum(@) else Sum(@, BasicEvent(abs(#) * 1 FIT))", &[""]),
+];
+
+/// A goal gets at most one of each.
+const GOAL_OPTIONS: [&[&str]; 5] = [
+    &["total: r + 1 FIT"],
+    &["lifetime: abs(x) * 1e4 h", "lifetime: 8000 h"],
+    &["strict: true", "strict: on"],
+    &["by_kind: true", "by_kind: (x < y)"],
+    &["target: wanted"],
+];
 
 #[rustfmt::skip]
 const NUMBERS: &[&str] = &[
@@ -108,8 +132,16 @@ const RATIOS: &[&str] = &[
 fn compare(seed: u64, draws: bool) -> (usize, usize) {
     let mut author = Author(stream(seed, 0));
     let root = SourceFile::named("model".into(), author.model());
-    let forms =
-        ["#", "?", "if ? then \"a\" else cell", "[#, #]", "max(goal.level, wanted)", "goal"];
+    let forms = [
+        "#",
+        "?",
+        "if ? then \"a\" else cell",
+        "[#, #]",
+        "max(goal.level, wanted)",
+        "goal",
+        "goal.permanent",
+        "goal.transient",
+    ];
     let texts = forms.map(|form| author.pick(&[form], 2));
     let queries =
         texts.iter().map(|text| Query { origin: "--get".into(), text: text.clone() }).collect();
@@ -153,7 +185,8 @@ fn compare(seed: u64, draws: bool) -> (usize, usize) {
         .enumerate()
         .flat_map(|(index, text)| Column::of_answer(&run, index, text, false))
         .collect();
-    let batch = Batch { goes_on: true, ..Batch::new(study, columns, &points[first], run) };
+    let batch =
+        Batch { continues_on_error: true, ..Batch::new(study, columns, &points[first], run) };
     let fill = |batched: &mut Points| {
         for (input, list) in batched.inputs.iter_mut().enumerate() {
             list.iter_mut().zip(&points).for_each(|(number, point)| *number = point[input]);
@@ -181,8 +214,22 @@ fn compare(seed: u64, draws: bool) -> (usize, usize) {
             assert_eq!(worker.points.misses.contains(&index), misses, "{}", context());
         }
     }
+    // The worker has used the widest vector instructions. The others must give the same bits.
+    let widest = worker.points.columns.clone();
     let mut states = vec![State::Done; points.len()];
-    Machine::new(&batch.first).run(&batch, &batch.first, &mut worker.points, &mut states);
+    for extension in Extension::available() {
+        let mut machine = Machine::new(&batch.first);
+        machine.extension = extension;
+        machine.run(&batch, &batch.first, &mut worker.points, &mut states);
+        for (position, _) in
+            batch.columns.iter().enumerate().filter(|each| each.1.kind != Kind::Other)
+        {
+            for index in (0..points.len()).filter(|&index| states[index] == State::Done) {
+                let found = worker.points.columns[position][index];
+                assert_eq!(found, widest[position][index], "{extension:?}, seed {seed}");
+            }
+        }
+    }
     (runs.iter().flatten().count(), states.iter().filter(|state| **state == State::Done).count())
 }
 
@@ -200,5 +247,5 @@ fn swept_points_agree_with_the_plain_evaluator_to_the_last_bit() {
 
 #[test]
 fn drawn_points_agree_with_the_plain_evaluator_to_the_last_bit() {
-    agree(30, true);
+    agree(45, true);
 }

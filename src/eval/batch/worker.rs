@@ -3,7 +3,9 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use super::kernel::{Kernel, Machine, State};
+use super::kernel::Kernel;
+use super::machine::Machine;
+use super::strip::State;
 use super::{Batch, Kind, Points, Stop, lower};
 use crate::eval::Run;
 
@@ -36,7 +38,7 @@ impl<'a> Worker<'a> {
             return Ok(());
         }
         for index in 1..self.kernels.len() {
-            if self.states.contains(&State::Foreign) && self.retry(index) {
+            if self.states.contains(&State::OtherStructure) && self.retry(index) {
                 self.kernels[..=index].rotate_right(1);
             }
         }
@@ -46,9 +48,9 @@ impl<'a> Worker<'a> {
                 continue;
             }
             match self.plain(index) {
-                Ok(run) if state == State::Foreign => self.learn(index, run),
+                Ok(run) if state == State::OtherStructure => self.learn(index, run),
                 Ok(_) => {}
-                Err(_) if self.batch.goes_on => {
+                Err(_) if self.batch.continues_on_error => {
                     self.points.columns.iter_mut().for_each(|column| column[index] = f64::NAN)
                 }
                 Err(stop) => {
@@ -62,7 +64,8 @@ impl<'a> Worker<'a> {
     }
 
     fn plain(&mut self, index: usize) -> Result<Run, Stop> {
-        let (study, point) = (&self.batch.study, self.points.point(index));
+        let study = &self.batch.study;
+        let point = self.points.point(index);
         let run = study.evaluate(&point)?;
         for (position, column) in self.batch.columns.iter().enumerate() {
             let Some(value) = column.read(&run) else {
@@ -95,9 +98,10 @@ impl<'a> Worker<'a> {
 
     /// Runs a kernel on the points that have found none yet, and says whether it took any.
     fn retry(&mut self, kernel: usize) -> bool {
-        let foreign = |&index: &usize| self.states[index] == State::Foreign;
-        let indices: Vec<_> = (0..self.points.len).filter(foreign).collect();
-        let (mut some, mut states) = (Points::default(), vec![State::Done; indices.len()]);
+        let has_other_structure = |&index: &usize| self.states[index] == State::OtherStructure;
+        let indices: Vec<_> = (0..self.points.len).filter(has_other_structure).collect();
+        let mut some = Points::default();
+        let mut states = vec![State::Done; indices.len()];
         some.reset(self.batch, indices.len());
         for (few, all) in some.inputs.iter_mut().zip(&self.points.inputs) {
             few.iter_mut().zip(&indices).for_each(|(number, &index)| *number = all[index]);

@@ -31,7 +31,7 @@ fn write_row(out: &mut dyn Write, values: [Value; COLUMNS.len()]) -> io::Result<
 }
 
 pub(crate) fn write_csv(fmeda: &Fmeda, out: &mut dyn Write) -> io::Result<()> {
-    write_row(out, COLUMNS.map(|(heading, _)| Value::Text(heading)))?;
+    write_row(out, COLUMNS.map(|(_, heading, _)| Value::Text(heading)))?;
     for line in lines(fmeda) {
         write_row(out, line.values())?;
     }
@@ -42,7 +42,9 @@ pub(crate) fn write_csv(fmeda: &Fmeda, out: &mut dyn Write) -> io::Result<()> {
         figures.iter().for_each(|&(column, figure)| row[column] = figure);
         write_row(out, row)
     };
-    labelled("Total", &sums(&metrics.rates).map(|(column, sum)| (column, Value::Rate(sum))))?;
+    let sums = sums(&metrics.rates).into_iter();
+    let totals: Vec<_> = sums.map(|(column, sum)| (column.position(), Value::Rate(sum))).collect();
+    labelled("Total", &totals)?;
     let figures = [
         (GIVEN_TOTAL, fmeda.total.map(Value::Rate)),
         (LIFETIME, fmeda.lifetime.map(Value::Rate)),

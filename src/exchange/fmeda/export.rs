@@ -6,22 +6,34 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::table::{Fmeda, Mechanism, Mode, Part};
 use crate::analysis::attribution::{Contribution, contributions};
-use crate::blocks::Role;
+use crate::blocks::FaultClass;
 use crate::blocks::asil::port;
-use crate::eval::outcome::{self, Shares};
+use crate::eval::shares::{Shares, shares};
 use crate::eval::{Goal, Run};
 use crate::exchange::text::tidy;
-use crate::model::{NodeId, NodeKind, ScopeKind, Slot};
+use crate::model::{NodeId, NodeKind, ScopeKind, Slot, Transfer};
 use crate::source::Location;
+use crate::value::RATE_TOLERANCE;
+
+/// How far, relative to its size, an outcome of a row may be off the model's.
+const ROW_TOLERANCE: f64 = 1e-10;
+
+/// A dropped share below this is what the shares of some Splits miss of 100%, and gets no remark.
+const LEAST_REMARKED_DROP: f64 = 10.0 * crate::blocks::split::TOLERANCE;
+
+const SECONDS_IN_HOUR: f64 = 3600.0;
 
 /// The run must be sound.
 pub(crate) fn export(run: &Run, goal: &Goal) -> Fmeda {
     let paths = Paths::new(run, goal.node);
     let sources = contributions(run, goal);
     let mut in_scope: FxHashMap<_, usize> = FxHashMap::default();
-    sources.iter().for_each(|source| *in_scope.entry(scope_of(&source.name)).or_default() += 1);
+    for source in &sources {
+        *in_scope.entry(scope_of(&source.name)).or_default() += 1;
+    }
     // The import takes `a` and `A` for one part.
-    let (mut taken, mut parts) = (FxHashMap::<_, usize>::default(), Vec::new());
+    let mut taken = FxHashMap::<_, usize>::default();
+    let mut parts = Vec::new();
     for source in &sources {
         let mut part = paths.part(source, in_scope[&scope_of(&source.name)] == 1);
         let count =
@@ -38,7 +50,7 @@ pub(crate) fn export(run: &Run, goal: &Goal) -> Fmeda {
         remark: paths.doc(run.graph.statement(goal.node)),
         parts,
         total: given(port::TOTAL).or(has_doubles.then_some(goal.total)),
-        lifetime: given(port::LIFETIME).map(|seconds| seconds / 3600.0),
+        lifetime: given(port::LIFETIME).map(|seconds| seconds / SECONDS_IN_HOUR),
     }
 }
 
@@ -60,14 +72,14 @@ struct Paths<'r> {
 impl<'r> Paths<'r> {
     fn new(run: &'r Run, goal: NodeId) -> Self {
         let dag = &run.graph.dag;
-        let surplus = run.graph.surplus.iter().filter(|surplus| surplus.goal == goal);
-        let second_uses: FxHashSet<_> = surplus.map(|surplus| surplus.edge).collect();
-        let (mut next, mut seen, mut open) =
-            (FxHashMap::default(), FxHashSet::default(), vec![goal]);
+        let doubles = run.graph.allowed_doubles.iter().filter(|double| double.goal == goal);
+        let second_uses: FxHashSet<_> = doubles.map(|double| double.edge).collect();
+        let mut next = FxHashMap::default();
+        let mut seen = FxHashSet::default();
+        let mut open = vec![goal];
+        open.extend(run.graph.connections(goal).pairs.iter().map(|pair| pair.mechanism));
         while let Some(node) = open.pop() {
-            for edge in
-                dag.edges_directed(node, Incoming).filter(|edge| edge.weight().flow_port.is_some())
-            {
+            for edge in dag.edges_directed(node, Incoming).filter(|edge| edge.weight().is_flow()) {
                 if !second_uses.contains(&edge.id()) {
                     next.insert(edge.weight().slot, node);
                 }
@@ -76,15 +88,20 @@ impl<'r> Paths<'r> {
                 }
             }
         }
-        Self {
-            run,
-            shares: outcome::shares(run, goal, |edge, _| second_uses.contains(&edge)),
-            next,
-        }
+        Self { run, shares: shares(run, goal, |edge, _| second_uses.contains(&edge)), next }
     }
 
-    fn next(&self, flow: Slot, role: Role) -> Option<NodeId> {
-        self.next.get(&flow).copied().filter(|&node| self.run.graph.dag[node].role() == Some(role))
+    /// The block that a flow enters next, if that divides it into modes as a Split does.
+    fn next_split(&self, flow: Slot) -> Option<(NodeId, Transfer<'r>)> {
+        let is_mode = |class| matches!(class, None | Some(FaultClass::Safe));
+        self.next_block(flow).filter(|(_, block)| {
+            !block.only_joins() && block.outlets().all(|(_, outlet)| is_mode(outlet.class))
+        })
+    }
+
+    fn next_block(&self, flow: Slot) -> Option<(NodeId, Transfer<'r>)> {
+        let id = *self.next.get(&flow)?;
+        Some((id, self.run.graph.dag[id].transfer()?))
     }
 
     fn doc(&self, name: Location) -> String {
@@ -102,56 +119,44 @@ impl<'r> Paths<'r> {
     }
 
     /// The outputs of a Split with their shares.
-    fn branches(&self, split: NodeId) -> Vec<(Slot, f64)> {
-        let node = &self.run.graph.dag[split];
-        let given = self.run.value(&node.inputs[1]);
-        let named =
-            given.entries().filter(|(name, _)| *name != "safe").map(|(_, share)| share.number());
-        let mut shares: Vec<_> = named.collect();
-        let rest =
-            || Some(1.0 - shares.iter().sum::<f64>()).filter(|rest| *rest > 1e-14).unwrap_or(0.0);
-        shares.push(given.field("safe").map_or_else(rest, |safe| safe.number()));
-        node.outputs().zip(shares).collect()
+    fn branches(&self, split: Transfer) -> Vec<(Slot, f64)> {
+        split.node.outputs().map(|slot| (slot, split.share(&self.run.values, slot))).collect()
     }
 
     fn part(&self, source: &Contribution, is_alone_in_scope: bool) -> Part {
         let graph = &self.run.graph;
-        let flow = Slot(graph.dag[source.node].slots.start);
-        let has_one_input = |&split: &NodeId| graph.dag[split].inputs[0].items().len() <= 1;
+        let flow = graph.dag[source.node].first_output();
+        let has_one_input = |(_, split): &(NodeId, Transfer)| split.intake().items().len() <= 1;
         let mut part = Part { name: source.name.clone(), ..Part::default() };
         if let Some(reason) = &source.double_count {
             part.remark = format!("Counted a second time, and not in the total: {reason}");
-            let outcomes = [source.residual, source.latent, source.detected, source.safe];
-            part.modes = net(
-                outcomes.map(|rate| if rate > 0.0 { rate / source.rate } else { 0.0 }),
-                Mode::whole(),
-            );
+            let share = |rate: f64| if rate > 0.0 { rate / source.rate } else { 0.0 };
+            part.modes =
+                net(Shares::from_fn(|class| share(source.classes()[class])), Mode::whole());
         } else {
             let mut docs = vec![self.doc(graph.statement(source.node)), self.own_doc(source.node)];
             docs.dedup();
             part.remark = docs.join("\n").trim().into();
-            if let Some(split) = self.next(flow, Role::Split).filter(has_one_input) {
+            if let Some((_, split)) = self.next_split(flow).filter(has_one_input) {
                 for (flow, share) in self.branches(split) {
                     let name = graph.output_name(flow);
-                    if share > 0.0 || name != "safe" {
+                    if share > 0.0 || graph.implied(flow).is_none() {
                         part.modes.extend(
                             self.modes(flow, Mode { name: name.into(), share, ..Mode::default() }),
                         );
                     }
                 }
-                part.name = scope_of(&source.name)
-                    .filter(|_| is_alone_in_scope)
-                    .unwrap_or(&source.name)
-                    .into();
+                if is_alone_in_scope && let Some(scope) = scope_of(&source.name) {
+                    part.name = scope.into();
+                }
             } else {
                 part.modes = self.modes(flow, Mode::whole());
             }
             part.modes.iter_mut().for_each(|mode| mode.kind.clone_from(&source.kind));
         }
         // A Split's shares may pass 100% by a trace, and those of a sheet may not.
-        let sum = Some(part.modes.iter().map(|mode| mode.share).sum())
-            .filter(|&sum: &f64| sum > 1.0 + 1e-12)
-            .unwrap_or(1.0);
+        let sum: f64 = part.modes.iter().map(|mode| mode.share).sum();
+        let sum = if sum > 1.0 + RATE_TOLERANCE { sum } else { 1.0 };
         for mode in &mut part.modes {
             mode.rate = source.rate * mode.share;
             mode.share /= sum;
@@ -179,41 +184,45 @@ impl<'r> Paths<'r> {
 
     /// The row of a flow that passes a Coverage, and perhaps first a Split that takes off a safe share.
     fn as_written(&self, mut flow: Slot, mode: &Mode) -> Option<Mode> {
-        let (mut safe_share, mut remark) = (0.0, String::new());
-        if let Some(split) = self.next(flow, Role::Split) {
+        let mut safe_share = 0.0;
+        let mut remark = String::new();
+        if let Some((id, split)) = self.next_split(flow) {
             let [(dangerous, _), (_, safe)] = self.branches(split)[..] else { return None };
-            (flow, safe_share, remark) = (dangerous, safe, self.own_doc(split));
+            flow = dangerous;
+            safe_share = safe;
+            remark = self.own_doc(id);
         }
-        let node = self.next(flow, Role::Coverage)?;
-        let first = self.run.graph.dag[node].range().start;
-        let violates = self.shares[first][0] > 0.0;
+        let (id, block) = self.next_block(flow)?;
+        let residual = block.meant_as(FaultClass::Residual)?;
+        let latent = block.meant_as(FaultClass::Latent)?;
+        let violates = self.shares[residual.index()].residual > 0.0;
+        let mechanism = |missed: Slot| Some(self.mechanism(id, block.outlet(missed).escaped()?));
         Some(Mode {
-            remark: if remark.is_empty() { self.own_doc(node) } else { remark },
+            remark: if remark.is_empty() { self.own_doc(id) } else { remark },
             safe_share,
             violates,
-            mechanism: if violates { self.mechanism(node, 1, "dc_") } else { Mechanism::default() },
-            multi_point: self.shares[first + 1][1] > 0.0,
-            latent_mechanism: self.mechanism(node, 2, "latent_dc_"),
+            mechanism: if violates { mechanism(residual)? } else { Mechanism::default() },
+            multi_point: self.shares[latent.index()].latent > 0.0,
+            latent_mechanism: mechanism(latent)?,
             ..mode.clone()
         })
     }
 
-    /// Named after the parameter at the Coverage's port, or else after the Coverage.
-    fn mechanism(&self, node: NodeId, port: usize, prefix: &str) -> Mechanism {
+    /// It is named after the parameter at the Coverage's port, or else after the Coverage.
+    fn mechanism(&self, id: NodeId, port: usize) -> Mechanism {
         let graph = &self.run.graph;
-        let input = &graph.dag[node].inputs[port];
+        let node = &graph.dag[id];
+        let input = &node.inputs[port];
         let coverage = self.run.value(input).number();
-        let mut origin = input.slot().map(|slot| graph.owner(slot));
-        while let Some(check) =
-            origin.filter(|&origin| matches!(graph.dag[origin].kind, NodeKind::Check(_)))
-        {
-            origin = graph.dag[check].inputs[0].slot().map(|slot| graph.owner(slot));
-        }
-        let name = match origin.filter(|&origin| matches!(graph.dag[origin].kind, NodeKind::Param))
-        {
-            Some(parameter) => graph.name(parameter).trim_start_matches(prefix).to_owned(),
-            None if coverage > 0.0 => graph.name(node),
-            None => String::new(),
+        let origin = input.slot().map(|slot| graph.owner(graph.before_checks(slot)));
+        let name = match (origin, node.definition()) {
+            (Some(origin), Some(block)) if matches!(graph.dag[origin].kind, NodeKind::Param) => {
+                // The import starts the name of such a parameter with that of the port.
+                let prefix = format!("{}_", block.description.inputs[port].name);
+                graph.name(origin).trim_start_matches(&prefix).to_owned()
+            }
+            _ if coverage > 0.0 => graph.name(id),
+            _ => String::new(),
         };
         Mechanism { name, coverage }
     }
@@ -223,10 +232,11 @@ impl<'r> Paths<'r> {
         const NAMED: usize = 4;
         const SEARCHED: usize = 64;
         let graph = &self.run.graph;
-        let (mut nodes, mut names, mut at) =
-            (Vec::from_iter(self.next.get(&flow).copied()), Vec::new(), 0);
+        let mut nodes = Vec::from_iter(self.next.get(&flow).copied());
+        let mut names = Vec::new();
+        let mut at = 0;
         while let Some(&node) = nodes.get(at).filter(|_| at < SEARCHED) {
-            if graph.dag[node].role() == Some(Role::Coverage) {
+            if graph.dag[node].transfer().is_some_and(Transfer::covers) {
                 let name = graph.name(node);
                 let name = scope_of(&name).map_or(&*name, |scope| scope).to_owned();
                 if !names.contains(&name) {
@@ -242,7 +252,7 @@ impl<'r> Paths<'r> {
             }
             at += 1;
         }
-        if names.len() > NAMED || at < nodes.len() && !names.is_empty() {
+        if names.len() > NAMED || (at < nodes.len() && !names.is_empty()) {
             names.truncate(NAMED);
             names.push("…".into());
         }
@@ -264,22 +274,22 @@ fn gives(row: &Mode, shares: Shares) -> bool {
     {
         *ratio = tidy(*ratio);
     }
-    let rates = row.rates();
-    let close = |(found, share): (f64, f64)| (found - share).abs() <= 1e-10 * share;
-    [rates.residual, rates.latent, rates.detected, rates.safe].into_iter().zip(shares).all(close)
+    let rates = row.rates().classes();
+    let is_close = |class| (rates[class] - shares[class]).abs() <= ROW_TOLERANCE * shares[class];
+    FaultClass::ALL.into_iter().all(is_close)
 }
 
 /// The row with the net effect of all that a flow passes. A coverage very near 100% has too few
 /// digits to tell what it leaves, and then each outcome gets a row of its own.
 fn net(mut shares: Shares, mut mode: Mode) -> Vec<Mode> {
-    let dropped = 1.0 - shares.iter().sum::<f64>();
-    if dropped > 1e-12 {
-        shares[3] += dropped;
+    let dropped = 1.0 - shares.total();
+    if dropped > RATE_TOLERANCE {
+        shares.safe += dropped;
     }
-    if dropped > 1e-8 && shares[3] > 0.0 {
+    if dropped > LEAST_REMARKED_DROP {
         mode.remark = "What the model drops from this flow is shown as safe.".into();
     }
-    let row = |[residual, latent, detected, safe]: Shares, mode: Mode| {
+    let row = |Shares { residual, latent, detected, safe }, mode: Mode| {
         let ratio = |part: f64, rest: f64| if part > 0.0 { part / (part + rest) } else { 0.0 };
         let unnamed = |coverage| Mechanism { name: String::new(), coverage };
         let multi_point = latent + detected;
@@ -300,14 +310,13 @@ fn net(mut shares: Shares, mut mode: Mode) -> Vec<Mode> {
     if gives(&whole, shares) {
         return vec![whole];
     }
-    let outcomes = ["residual", "latent", "detected", "safe"].into_iter().enumerate();
-    let own = |(outcome, name): (usize, &str)| {
+    let own = |class: FaultClass| {
         let mode = Mode {
-            name: format!("{}, {name}", mode.name),
-            share: mode.share * shares[outcome],
+            name: format!("{}, {}", mode.name, class.name()),
+            share: mode.share * shares[class],
             ..mode.clone()
         };
-        row(std::array::from_fn(|other| f64::from(other == outcome)), mode)
+        row(Shares::only(class), mode)
     };
-    outcomes.filter(|&(outcome, _)| shares[outcome] > 0.0).map(own).collect()
+    FaultClass::ALL.into_iter().filter(|&class| shares[class] > 0.0).map(own).collect()
 }

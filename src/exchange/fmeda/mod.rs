@@ -9,6 +9,7 @@ mod cell;
 mod csv;
 mod export;
 mod findings;
+mod formula;
 #[cfg(test)]
 mod fuzz;
 mod header;

@@ -10,6 +10,10 @@ const OUTCOMES: [&str; 3] = ["residual", "latent", "safe"];
 /// How the parameters for the two kinds of coverage start.
 const PREFIXES: [&str; 2] = ["dc_", "latent_dc_"];
 
+/// Stands before a Coverage whose `.latent` goes to `safe`.
+const COVERED_IS_HARMLESS: &str =
+    "@allow(crossed_ports, \"in the sheet, this mode is no multi-point fault\")\n";
+
 /// The flows that end as each of [`OUTCOMES`].
 type Flows = [Vec<String>; 3];
 
@@ -164,15 +168,15 @@ fn body(part: &Part, parameters: &Parameters) -> (String, Flows) {
             Some(_) => event(&format!("rate * {}", percent(mode.share)), &mode.kind),
             None => event(&fit(mode.rate), &mode.kind),
         };
-        let mut bind = |name: &str, value: &str| {
-            text += &format!("{}{name} = {value}\n", std::mem::take(&mut doc))
+        let mut bind = |allow: &str, name: &str, value: &str| {
+            text += &format!("{}{allow}{name} = {value}\n", std::mem::take(&mut doc))
         };
         let is_harmful = mode.violates || mode.multi_point;
         let mut own = name.clone();
         if is_harmful && mode.safe_share > 0.0 {
             let safe = percent(mode.safe_share);
             let dangerous = format!("1 - {}", percent(mode.safe_share));
-            bind(name, &format!("Split({flow}, safe: {safe}, dangerous: {dangerous})"));
+            bind("", name, &format!("Split({flow}, safe: {safe}, dangerous: {dangerous})"));
             flows[2].push(format!("{name}.safe"));
             flow = format!("{name}.dangerous");
             own = scope.fresh(&format!("{name}_dangerous"), "");
@@ -183,7 +187,9 @@ fn body(part: &Part, parameters: &Parameters) -> (String, Flows) {
             let latent_dc = second.map_or(String::new(), |mechanism| {
                 format!(", latent_dc: {}", parameters.value(1, mechanism))
             });
-            bind(&own, &format!("Coverage({flow}, dc: {dc}{latent_dc})"));
+            let has_faults = mode.rate > 0.0 && mode.safe_share < 1.0;
+            let allow = if !mode.multi_point && has_faults { COVERED_IS_HARMLESS } else { "" };
+            bind(allow, &own, &format!("Coverage({flow}, dc: {dc}{latent_dc})"));
             flows[0].extend(first.map(|_| format!("{own}.residual")));
             // Without the multi-point flag, what is covered is harmless.
             flows[if mode.multi_point { 1 } else { 2 }].push(format!("{own}.latent"));
@@ -191,7 +197,7 @@ fn body(part: &Part, parameters: &Parameters) -> (String, Flows) {
         }
         let is_plain = mode.remark.is_empty() && documented(&mode.name, name, "").is_empty();
         if own == *name && !(is_split && is_plain) {
-            bind(name, &flow);
+            bind("", name, &flow);
             flow = own;
         }
         flows[if mode.violates { 0 } else { 2 }].push(flow);

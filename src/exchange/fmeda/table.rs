@@ -3,7 +3,12 @@
 use std::iter::Sum;
 use std::ops::Add;
 
-use crate::blocks::asil;
+use super::formula::WithFlags;
+use crate::blocks::asil::{MetricFormulas, MultiPoint};
+use crate::blocks::{Outlet, PerClass, Plain, coverage};
+
+/// The mean time to failure at 1 FIT, in hours.
+pub(super) const MEAN_LIFE: f64 = 1e9;
 
 #[derive(Debug, Default)]
 pub(crate) struct Fmeda {
@@ -58,20 +63,64 @@ pub(crate) struct Rates {
     pub(crate) safe: f64,
 }
 
+impl Rates {
+    pub(crate) fn classes(&self) -> PerClass<f64> {
+        let Self { residual, latent, detected, safe, .. } = *self;
+        PerClass { residual, latent, detected, safe }
+    }
+}
+
+/// The cells of a row that decide where its rate ends up, as numbers or as a sheet's references.
+pub(super) struct Row<A: WithFlags> {
+    pub(super) rate: A::Number,
+    pub(super) safe_share: A::Number,
+    pub(super) violates: A::Flag,
+    pub(super) coverage: A::Number,
+    pub(super) multi_point: A::Flag,
+    pub(super) latent_coverage: A::Number,
+}
+
+impl<A: WithFlags> Row<A> {
+    /// A row is a safe share and a Coverage. A mode that cannot violate the goal alone is wholly
+    /// covered, and what is covered is harmless unless the row says that it is multi-point.
+    pub(super) fn classes(&self, math: &mut A) -> PerClass<A::Number> {
+        let nothing = math.constant(0.0);
+        let all = math.constant(1.0);
+        let dangerous_share = math.complement(self.safe_share);
+        let dangerous = math.multiply(self.rate, dangerous_share);
+        let dc = math.if_flag(self.violates, self.coverage, all);
+        let mut output = |outlet: Outlet, latent_dc| {
+            let ratio = |port| if port == coverage::port::DC { dc } else { latent_dc };
+            outlet.rate(math, dangerous, |_, port, _| ratio(port))
+        };
+        let residual = output(coverage::RESIDUAL, nothing);
+        let covered = output(coverage::LATENT, nothing);
+        let latent = output(coverage::LATENT, self.latent_coverage);
+        let detected = output(coverage::DETECTED, self.latent_coverage);
+        let safe = math.multiply(self.rate, self.safe_share);
+        let harmless = math.if_flag(self.multi_point, nothing, covered);
+        PerClass {
+            residual,
+            latent: math.if_flag(self.multi_point, latent, nothing),
+            detected: math.if_flag(self.multi_point, detected, nothing),
+            safe: math.add(safe, harmless),
+        }
+    }
+}
+
 impl Mode {
     pub(crate) fn rates(&self) -> Rates {
-        let dangerous = self.rate * (1.0 - self.safe_share);
-        let stopped = if self.violates { self.mechanism.coverage } else { 1.0 };
-        let (residual, rest) = (dangerous * (1.0 - stopped), dangerous * stopped);
-        let (multi_point, harmless) = if self.multi_point { (rest, 0.0) } else { (0.0, rest) };
-        Rates {
+        let row = Row {
             rate: self.rate,
-            residual,
-            single_point: if stopped == 0.0 { residual } else { 0.0 },
-            latent: multi_point * (1.0 - self.latent_mechanism.coverage),
-            detected: multi_point * self.latent_mechanism.coverage,
-            safe: self.rate * self.safe_share + harmless,
-        }
+            safe_share: self.safe_share,
+            violates: self.violates,
+            coverage: self.mechanism.coverage,
+            multi_point: self.multi_point,
+            latent_coverage: self.latent_mechanism.coverage,
+        };
+        let PerClass { residual, latent, detected, safe } = row.classes(&mut Plain::new());
+        let single_point = if self.mechanism.coverage == 0.0 { residual } else { 0.0 };
+        Rates { rate: self.rate, residual, single_point, latent, detected, safe }
     }
 }
 
@@ -113,9 +162,12 @@ impl Fmeda {
     pub(crate) fn metrics(&self) -> Metrics {
         let rates: Rates = self.modes().map(Mode::rates).sum();
         let total = self.total.unwrap_or(rates.rate);
-        let seconds = self.lifetime.unwrap_or(0.0) * 3600.0;
-        let asil::Metrics { spfm, lfm, pmhf } =
-            asil::Metrics::new(rates.residual, rates.latent, rates.detected, total, seconds);
+        let math = &mut Plain::new();
+        let spfm = math.spfm(rates.residual, total);
+        let lfm = math.lfm(rates.residual, rates.latent, total);
+        let multi_point = MultiPoint { latent: rates.latent, detected: rates.detected };
+        let hours = self.lifetime.unwrap_or(0.0);
+        let pmhf = rates.residual + math.unpaired_term(multi_point, hours, MEAN_LIFE);
         Metrics { rates, total, spfm, lfm, pmhf }
     }
 }

@@ -6,16 +6,39 @@ use rust_xlsxwriter::{
 };
 use unicode_width::UnicodeWidthStr;
 
-use super::layout::{COLUMNS, GIVEN_TOTAL, LIFETIME, Line, PART_RATE, Value, lines, sums};
-use super::table::{Fmeda, Metrics};
-use crate::blocks::asil::Metric;
+use super::formula::FormulaWriter;
+use super::layout::{COLUMNS, Column, GIVEN_TOTAL, LIFETIME, Line, ROW, Value, lines, sums};
+use super::table::{Fmeda, MEAN_LIFE, Metrics};
+use crate::blocks::asil::{Metric, MetricFormulas, MultiPoint, ON_THRESHOLD};
+use crate::blocks::{Arithmetic, FaultClass};
 use crate::eval::Goal;
 use crate::exchange::text::{number, one_line};
-use crate::formats::table::column_name;
 use crate::value::Level;
 
 /// The row of the headings, from 0. The title and the metrics stand above it, and stay in view.
 const HEADER: u32 = 4;
+/// A cell above the table. Its label stands to the left of it.
+#[derive(Clone, Copy)]
+struct Cell {
+    row: u32,
+    column: u16,
+    label: &'static str,
+}
+
+const SPFM: Cell = Cell { row: 1, column: 1, label: "SPFM" };
+const LFM: Cell = Cell { row: 1, column: 3, label: "LFM" };
+const PMHF: Cell = Cell { row: 1, column: 5, label: "PMHF (FIT)" };
+const LEVEL: Cell = Cell { row: 1, column: 7, label: "Level" };
+const TOTAL: Cell = Cell { row: 2, column: 1, label: GIVEN_TOTAL };
+const HOURS: Cell = Cell { row: 2, column: 3, label: LIFETIME };
+const TARGET: Cell = Cell { row: 2, column: 5, label: "Target" };
+
+impl Cell {
+    fn name(self) -> String {
+        rust_xlsxwriter::utility::row_col_to_cell(self.row, self.column)
+    }
+}
+
 const RATE: &str = "[=0]0;[<0.001]0.00E+00;0.000";
 
 pub(crate) fn workbook<'g>(
@@ -76,15 +99,16 @@ fn room(value: Value) -> usize {
 
 fn widths(fmeda: &Fmeda, metrics: &Metrics) -> [usize; COLUMNS.len()] {
     const WIDEST: usize = 48;
-    let mut widths = COLUMNS.map(|(_, width)| usize::from(width));
+    let mut widths = COLUMNS.map(|(_, _, width)| usize::from(width));
     let mut fit =
         |column: usize, value: Value| widths[column] = widths[column].max(room(value).min(WIDEST));
     for line in lines(fmeda) {
         line.values().into_iter().enumerate().for_each(|(column, value)| fit(column, value));
     }
-    sums(&metrics.rates).into_iter().for_each(|(column, sum)| fit(column, Value::Rate(sum)));
-    // The PMHF stands above the shares.
-    fit(5, Value::Rate(metrics.pmhf));
+    for (column, sum) in sums(&metrics.rates) {
+        fit(column.position(), Value::Rate(sum));
+    }
+    fit(usize::from(PMHF.column), Value::Rate(metrics.pmhf));
     widths
 }
 
@@ -97,7 +121,7 @@ fn write_table(sheet: &mut Worksheet, fmeda: &Fmeda, metrics: &Metrics) -> Resul
         .set_background_color("1F3A5F");
     let heading = heading.set_align(FormatAlign::Center).set_align(FormatAlign::VerticalCenter);
     let widths = widths(fmeda, metrics);
-    for ((column, (text, _)), width) in (0..).zip(COLUMNS).zip(widths) {
+    for ((column, (_, text, _)), width) in (0..).zip(COLUMNS).zip(widths) {
         sheet
             .set_column_width(column, width as u32)?
             .write_string_with_format(HEADER, column, text, &heading)?;
@@ -107,7 +131,8 @@ fn write_table(sheet: &mut Worksheet, fmeda: &Fmeda, metrics: &Metrics) -> Resul
         Looks::new(Format::new().set_border_top(FormatBorder::Thin).set_border_top_color("9AA5B1")),
         Looks::new(Format::new()),
     ];
-    let (mut row, mut flags) = (HEADER, Vec::new());
+    let mut row = HEADER;
+    let mut flags = Vec::new();
     for line in lines(fmeda) {
         row += 1;
         write_line(sheet, row, &line, &looks[line.place.min(1)])?;
@@ -130,7 +155,9 @@ fn write_table(sheet: &mut Worksheet, fmeda: &Fmeda, metrics: &Metrics) -> Resul
     for column in flags {
         sheet.add_data_validation(HEADER + 1, column, row, column, &answers)?;
     }
-    let (last, totals) = (row + 1, row + 1);
+    // Formulas count rows from 1, so the last row's number is the index of the one below it.
+    let last = row + 1;
+    let totals = last;
     let total = Format::new().set_bold().set_border_top(FormatBorder::Medium).set_num_format(RATE);
     for column in 0..COLUMNS.len() as u16 {
         sheet.write_string_with_format(
@@ -142,8 +169,13 @@ fn write_table(sheet: &mut Worksheet, fmeda: &Fmeda, metrics: &Metrics) -> Resul
     }
     for (column, sum) in sums(&metrics.rates) {
         // From the heading on, so that a row put in at the top is summed too.
-        let formula = format!("SUM({0}{1}:{0}{last})", column_name(column), HEADER + 1);
-        sheet.write_formula_with_format(totals, column as u16, cached(&formula, sum), &total)?;
+        let formula = format!("SUM({0}{1}:{0}{last})", column.letter(), HEADER + 1);
+        sheet.write_formula_with_format(
+            totals,
+            column.position() as u16,
+            cached(&formula, sum),
+            &total,
+        )?;
     }
     Ok(totals)
 }
@@ -194,8 +226,11 @@ fn write_line(
                 clipped(&one_line(text), 32_767),
                 &looks.text,
             ),
-            Value::Rate(rate) if usize::from(column) == PART_RATE && line.place > 0 => {
-                let first = format!("{}${}", column_name(PART_RATE), row as usize + 1 - line.place);
+            Value::Rate(rate)
+                if usize::from(column) == Column::PartRate.position() && line.place > 0 =>
+            {
+                let first =
+                    format!("{}${}", Column::PartRate.letter(), row as usize + 1 - line.place);
                 sheet.write_formula_with_format(row, column, cached(&first, rate), &looks.computed)
             }
             Value::Rate(rate) => sheet.write_number_with_format(row, column, rate, &looks.rate),
@@ -207,7 +242,7 @@ fn write_line(
                 &looks.flag,
             ),
             Value::Computed(rate, formula) => {
-                let formula = formula.replace('#', &(row + 1).to_string());
+                let formula = formula.replace(ROW, &(row + 1).to_string());
                 sheet.write_formula_with_format(
                     row,
                     column,
@@ -241,66 +276,68 @@ fn write_metrics(
         &Format::new().set_bold().set_font_size(14),
     )?;
     let label = Format::new().set_bold().set_align(FormatAlign::Right);
-    let labels = [&["SPFM", "LFM", "PMHF (FIT)", "Level"][..], &[GIVEN_TOTAL, LIFETIME, "Target"]];
-    for (row, labels) in (1..).zip(labels) {
-        for (column, &text) in (0..).step_by(2).zip(labels) {
-            sheet.write_string_with_format(row, column, text, &label)?;
-        }
+    for cell in [SPFM, LFM, PMHF, LEVEL, TOTAL, HOURS, TARGET] {
+        sheet.write_string_with_format(cell.row, cell.column - 1, cell.label, &label)?;
     }
     let input = Format::new()
         .set_align(FormatAlign::Center)
         .set_border(FormatBorder::Thin)
         .set_border_color("9AA5B1");
     let result = input.clone().set_bold().set_background_color("EEF2F6");
-    let [rate, residual, latent, detected, _] =
-        sums(&metrics.rates).map(|(column, _)| format!("{}{totals}", column_name(column)));
-    let total = format!("IF(ISNUMBER(B3),B3,{rate})");
-    let formulas = [
-        (format!("1-{residual}/{total}"), metrics.spfm, "0.00##%"),
-        (
-            format!("IF({latent}=0,1,IF({total}<={residual},0,1-{latent}/({total}-{residual})))"),
-            metrics.lfm,
-            "0.00##%",
-        ),
-        (format!("{residual}+{detected}*{latent}*D3/10^9"), metrics.pmhf, RATE),
+    let [spfm, lfm, pmhf] = metric_formulas(totals);
+    let cells = [
+        (SPFM, cached(&spfm, metrics.spfm), "0.00##%"),
+        (LFM, cached(&lfm, metrics.lfm), "0.00##%"),
+        (PMHF, cached(&pmhf, metrics.pmhf), RATE),
     ];
-    for (column, (formula, value, shown)) in (1..).step_by(2).zip(formulas) {
-        sheet.write_formula_with_format(
-            1,
-            column,
-            cached(&formula, value),
-            &result.clone().set_num_format(shown),
-        )?;
+    for (cell, formula, shown) in cells {
+        let format = result.clone().set_num_format(shown);
+        sheet.write_formula_with_format(cell.row, cell.column, formula, &format)?;
     }
-    sheet.write_formula_with_format(
-        1,
-        7,
-        Formula::new(level_formula(goal.strict)).set_result(goal.level.title()),
-        &result,
-    )?;
-    sheet.write_with_format(2, 1, fmeda.total, &input)?.write_with_format(
-        2,
-        3,
-        fmeda.lifetime,
-        &input,
-    )?;
-    sheet.write_string_with_format(2, 5, goal.target.map_or("", Level::title), &input)?;
+    let level = Formula::new(level_formula(goal.strict)).set_result(goal.level.title());
+    sheet.write_formula_with_format(LEVEL.row, LEVEL.column, level, &result)?;
+    sheet.write_with_format(TOTAL.row, TOTAL.column, fmeda.total, &input)?;
+    sheet.write_with_format(HOURS.row, HOURS.column, fmeda.lifetime, &input)?;
+    let target = goal.target.map_or("", Level::title);
+    sheet.write_string_with_format(TARGET.row, TARGET.column, target, &input)?;
     Ok(())
 }
 
-/// As in a model, a metric within 1e-9 of a threshold is on it.
+/// The formulas of SPFM, LFM and PMHF, from the sums in the row with this number.
+fn metric_formulas(totals: u32) -> [String; 3] {
+    let mut math = FormulaWriter::default();
+    let sum = |column: Column| format!("{}{totals}", column.letter());
+    let residual = math.atom(sum(Column::Class(FaultClass::Residual)));
+    let latent = math.atom(sum(Column::Class(FaultClass::Latent)));
+    let detected = math.atom(sum(Column::Class(FaultClass::Detected)));
+    let given = TOTAL.name();
+    let total = math.atom(format!("IF(ISNUMBER({given}),{given},{})", sum(Column::ModeRate)));
+    let hours = math.atom(HOURS.name());
+    let spfm = math.spfm(residual, total);
+    let lfm = math.lfm(residual, latent, total);
+    let dual_point = math.unpaired_term(MultiPoint { latent, detected }, hours, MEAN_LIFE);
+    let pmhf = math.add(residual, dual_point);
+    [spfm, lfm, pmhf].map(|formula| math.text(formula).to_owned())
+}
+
+/// As in a model, a metric very near a threshold is on it.
 fn level_formula(strict: bool) -> String {
-    let reaches = if strict { "*(1+10^-9)<" } else { "*(1-10^-9)<=" };
-    Level::ALL[1..].iter().fold("\"QM\"".into(), |below, &level| {
-        let condition = |(metric, cell): (Metric, &str)| {
+    let below = format!("(1-{ON_THRESHOLD:E})");
+    let above = format!("(1+{ON_THRESHOLD:E})");
+    let mut formula = "\"QM\"".to_owned();
+    for &level in &Level::ALL[1..] {
+        let condition = |(metric, cell): (Metric, Cell)| {
             let threshold = metric.threshold(level)?;
+            let cell = cell.name();
             Some(match metric {
-                Metric::Pmhf => format!("{cell}<{threshold}*(1-10^-9)"),
-                _ => format!("{threshold}{reaches}{cell}"),
+                Metric::Pmhf => format!("{cell}<{threshold}*{below}"),
+                Metric::Spfm | Metric::Lfm if strict => format!("{threshold}*{above}<{cell}"),
+                Metric::Spfm | Metric::Lfm => format!("{threshold}*{below}<={cell}"),
             })
         };
         let conditions: Vec<_> =
-            Metric::ALL.into_iter().zip(["B2", "D2", "F2"]).filter_map(condition).collect();
-        format!("IF(AND({}),\"{}\",{below})", conditions.join(","), level.title())
-    })
+            Metric::ALL.into_iter().zip([SPFM, LFM, PMHF]).filter_map(condition).collect();
+        formula = format!("IF(AND({}),\"{}\",{formula})", conditions.join(","), level.title());
+    }
+    formula
 }

@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 
 use super::names::Meaning;
 use super::{Checker, Typed};
-use crate::blocks::{Port, Presence, Role, Signature, asil, external, split};
+use crate::blocks::{Port, PortKind, Presence, Signature, external, split};
 use crate::model::index::{DeclarationKind, MentionKind};
 use crate::model::program::*;
 use crate::source::{Diagnostic, DiagnosticCode, Span, closest, quoted_list};
@@ -96,20 +96,21 @@ impl Checker<'_> {
         callee: Callee,
         written: &[Argument],
     ) -> Typed {
-        let role = if let Callee::Block(block) = &callee { Some(block.role()) } else { None };
+        let is_split = matches!(&callee, Callee::Block(block) if block.description.named_shares);
         let is_program = matches!(&callee, Callee::Block(block) if block.description.is_program);
         let count = signature.ports.len();
-        let open = match role {
-            Some(Role::Split) => 1,
-            Some(Role::Goal) => asil::port::SOURCES,
-            _ if is_program => external::UNITS,
-            _ => count,
+        let open = if is_split {
+            split::port::SHARES
+        } else if is_program {
+            external::UNITS
+        } else {
+            count
         };
         let mut call = PendingCall {
             callee: &callee,
             signature: &signature,
             ports: &signature.ports[..open],
-            is_split: role == Some(Role::Split),
+            is_split,
             arguments: std::iter::repeat_with(|| None).take(count).collect(),
             types: vec![Type::Nothing; count],
             given: vec![None; count],
@@ -129,8 +130,12 @@ impl Checker<'_> {
         for argument in written.iter().filter(|argument| matches!(argument.key, Key::Spread(_))) {
             self.spread(&mut call, &argument.value);
         }
+        let mut ports = call.ports.iter().enumerate();
+        let has_mechanism =
+            ports.any(|(index, port)| port.ty.is_mechanism() && call.given[index].is_some());
         let unbound = call.ports.iter().enumerate().filter(|&(index, port)| {
             port.presence == Presence::Required
+                && !(has_mechanism && port.kind == PortKind::OrFromMechanism)
                 && call.given[index].is_none()
                 && !call.maybe_bound[index]
         });
@@ -232,7 +237,12 @@ impl Checker<'_> {
 
     fn bind_port(&mut self, call: &mut PendingCall, index: usize, span: Span, value: &ast::Expr) {
         let port = &call.ports[index];
-        let Typed { expr, ty } = self.expected(value, &port.ty, &port.what);
+        let Typed { expr, ty } = match port.kind {
+            PortKind::Plain | PortKind::OrFromMechanism => {
+                self.expected(value, &port.ty, &port.what)
+            }
+            PortKind::WholeBlocks | PortKind::Unrelated => self.whole_blocks(value, port),
+        };
         (call.arguments[index], call.types[index]) = (Some(expr), ty);
         call.given[index] = Some(span);
     }
@@ -306,9 +316,10 @@ impl Checker<'_> {
             return;
         };
         let mut offers = Vec::new();
-        for (index, port) in
-            call.ports.iter().enumerate().filter(|(index, _)| call.arguments[*index].is_none())
-        {
+        for (index, port) in call.ports.iter().enumerate() {
+            if port.is_later || call.arguments[index].is_some() {
+                continue;
+            }
             let Some(ty) = record.entry(&port.name) else { continue };
             let fit = ty
                 .fits(&port.ty, &port.what)
@@ -401,14 +412,14 @@ impl Checker<'_> {
         }
         let (keys, plain): (Keys, Type) = self.splits[&names].clone();
         let literals = sum(shares.iter().filter_map(Expr::constant).map(Value::number));
-        let kind = match split::remainder(literals, None) {
-            Ok(_) => ExprKind::record(keys, shares),
+        let kind = match split::check_total(literals) {
+            Ok(()) => ExprKind::record(keys, shares),
             Err(error) => {
                 self.diagnostics.push(error.at(self.at(span)));
                 ExprKind::record(keys, shares.iter().map(|share| Typed::error(share.at).expr))
             }
         };
-        call.arguments[1] = Some(Expr::new(self.at(span), kind));
+        call.arguments[split::port::SHARES] = Some(Expr::new(self.at(span), kind));
         let ty = if call.spread_shares.is_empty() && !call.any_shares {
             plain
         } else {

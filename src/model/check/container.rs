@@ -180,10 +180,12 @@ impl Checker<'_> {
                 );
             }
         };
-        let Some(ty) = record.entry(&key).cloned() else {
+        let Some(ty) = record.named(&key).cloned() else {
             let error = ValueError::no_such_key(&key, &record.keys, record.owner.as_deref())
                 .at(self.at(name));
-            let meant = closest_key(&key, &record.keys);
+            let later = record.later.iter().map(|(name, _)| &**name);
+            let meant =
+                closest_key(&key, &record.keys).or_else(|| crate::source::closest(&key, later));
             return self.fail(error.suggest(meant.filter(|_| !self.text(name).starts_with('"'))));
         };
         self.note_entry(name, MentionKind::Names, record, &key);

@@ -296,7 +296,7 @@ impl Checker<'_> {
 
 /// Reads as rates the flows that `ty`, which the value fits, does not have as flows.
 pub(super) fn widened(found: Typed, ty: &Type) -> Expr {
-    if !found.ty.has_flow() || found.ty == *ty || *ty == Type::Flow {
+    if !found.ty.has_flow() || found.ty == *ty || (*ty == Type::Flow && !found.ty.is_part()) {
         return found.expr;
     }
     let check = RangeCheck { ty: ty.clone(), what: "this".into() };

@@ -13,6 +13,7 @@ mod names;
 mod routine;
 mod statement;
 mod temperature;
+mod whole;
 
 use std::mem::{replace, take};
 use std::path::Path;

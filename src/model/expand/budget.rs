@@ -27,14 +27,12 @@ impl Budget {
     /// Why `more` would be too much.
     pub fn excess(&self, more: Cost) -> Option<&'static str> {
         let all = self.used.plus(more);
-        match () {
-            () if all.blocks > MAX_BLOCKS => {
-                Some("the model expands to more than 5 million blocks")
-            }
-            () if all.items > MAX_ITEMS => {
-                Some("the model expands to more than 50 million list items and calls")
-            }
-            () => None,
+        if all.blocks > MAX_BLOCKS {
+            Some("the model expands to more than 5 million blocks")
+        } else if all.items > MAX_ITEMS {
+            Some("the model expands to more than 50 million list items and calls")
+        } else {
+            None
         }
     }
 }
@@ -47,7 +45,8 @@ impl Expander<'_> {
     #[cold]
     pub(super) fn refuse(&mut self, at: Location, message: &str) {
         if !self.halted() {
-            let help = "make ranges shorter or nesting flatter; equal parts can be one block with their rates added up";
+            let help = "make ranges shorter or nesting flatter; \
+                        equal parts can be one block with their rates added up";
             let limit = Diagnostic::new(DiagnosticCode::Limit, at, message).help(help);
             self.budget.refusal = Some(self.graph.placed(limit, self.context.scope));
         }

@@ -1,17 +1,17 @@
-//! Instances of blocks and components, and calls of functions.
+//! The arguments of any call, instances of components, and calls of functions.
 
 use std::sync::Arc;
 
 use super::{Context, Expander};
-use crate::blocks::{Definition, Inputs, Presence, Role, Signature, split};
-use crate::model::graph::{Interface, NodeId, NodeKind, ScopeKind};
+use crate::blocks::{PortKind, Presence, Signature, split};
+use crate::model::graph::{Interface, ScopeKind};
 use crate::model::index::{Detail, Instances};
 use crate::model::program::*;
 use crate::model::term::Term;
 use crate::source::{Diagnostic, DiagnosticCode, FileId, Location};
 use crate::syntax::MAX_NESTING;
 use crate::units::Dimension;
-use crate::value::{Keys, Range, Type, Value, keys};
+use crate::value::{Keys, Range, Type, keys};
 
 impl Expander<'_> {
     pub(super) fn call(&mut self, at: Location, call: &Arc<Call>) -> Term {
@@ -23,11 +23,12 @@ impl Expander<'_> {
             .collect();
         match &call.callee {
             Callee::Block(definition) => {
-                let is_split = definition.role() == Role::Split;
-                match self.spread(at, call, &definition.resolved().signature, is_split, &mut inputs)
-                {
-                    true => self.block(at, call, definition, inputs),
-                    false => Term::Error,
+                let signature = &definition.resolved().signature;
+                let has_shares = definition.description.named_shares;
+                if self.spread(at, call, signature, has_shares, &mut inputs) {
+                    self.block(at, call, definition, inputs)
+                } else {
+                    Term::Error
                 }
             }
             Callee::Routine(id) => match &program[*id].kind {
@@ -47,11 +48,12 @@ impl Expander<'_> {
         at: Location,
         call: &Call,
         signature: &Signature,
-        is_split: bool,
+        has_shares: bool,
         inputs: &mut [Option<Term>],
     ) -> bool {
         for spread in &call.spreads {
-            let (record, place) = (self.expression(&spread.record), spread.record.at);
+            let record = self.expression(&spread.record);
+            let place = spread.record.at;
             let Some(mut names) = record.keys().or(spread.keys.as_ref()).cloned() else {
                 if !matches!(record, Term::Error) {
                     let error = Diagnostic::new(
@@ -78,16 +80,21 @@ impl Expander<'_> {
                     Ok(None) => entry,
                 };
                 inputs[*port] = Some(entry);
-                if is_split {
+                if has_shares {
                     Arc::make_mut(&mut names).shift_remove(name);
                 }
             }
-            if is_split && !self.add_shares(place, call, &record, &names, &mut inputs[1]) {
+            if has_shares
+                && !self.add_shares(place, call, &record, &names, &mut inputs[split::port::SHARES])
+            {
                 return false;
             }
         }
+        let mut given = signature.ports.iter().zip(&*inputs);
+        let has_mechanism = given.any(|(port, input)| port.ty.is_mechanism() && input.is_some());
         for (port, input) in signature.ports.iter().zip(inputs) {
-            if input.is_none() && port.presence == Presence::Required {
+            let is_filled_later = has_mechanism && port.kind == PortKind::OrFromMechanism;
+            if input.is_none() && port.presence == Presence::Required && !is_filled_later {
                 *input = Some(self.report(port.unbound(&signature.name).at(at)));
             }
         }
@@ -108,7 +115,8 @@ impl Expander<'_> {
         else {
             return false;
         };
-        let named = |name: &str| matches!(&call.arguments[1], Some(Expr { kind: ExprKind::Record(named), .. }) if named.0.contains(name));
+        let written = call.arguments[split::port::SHARES].as_ref().map(|shares| &shares.kind);
+        let named = |name: &str| matches!(written, Some(ExprKind::Record(record)) if record.0.contains(name));
         for name in names.iter().filter(|name| !named(name)) {
             if !Arc::make_mut(&mut keys).insert(name.clone()) {
                 self.report(Spread::offered_twice(name).at(at));
@@ -133,7 +141,8 @@ impl Expander<'_> {
         if !(self.spend(at, Cost::items(1)) && self.affords(at, routine.cost)) {
             return Term::Error;
         }
-        let (base, outer) = (self.locals.len(), self.context);
+        let base = self.locals.len();
+        let outer = self.context;
         self.locals.resize(base + routine.locals as usize, Term::Error);
         self.context = Context { base, calls: outer.calls + 1, in_assert: false, ..outer };
         for (port, (input, default)) in inputs.into_iter().zip(&routine.defaults).enumerate() {
@@ -147,7 +156,9 @@ impl Expander<'_> {
         if self.program.index.detail > Detail::Nothing && !self.counting {
             self.note_instance(routine);
         }
-        routine.assertions.iter().for_each(|assertion| self.assertion(assertion));
+        for assertion in &routine.assertions {
+            self.assertion(assertion);
+        }
         let result = match &routine.result.kind {
             // Outputs are no list items.
             ExprKind::Record(record) if routine.is_component => {
@@ -181,103 +192,5 @@ impl Expander<'_> {
                 self.graph.instances.entry(name).or_default().first.push((path, value));
             }
         }
-    }
-
-    fn block(
-        &mut self,
-        at: Location,
-        call: &Arc<Call>,
-        definition: &Arc<Definition>,
-        inputs: Vec<Option<Term>>,
-    ) -> Term {
-        let (resolved, role) = (definition.resolved(), definition.role());
-        let is_flow = |port: usize| matches!(resolved.signature.ports[port].ty, Type::Flow);
-        let input = |(port, input): (usize, Option<Term>)| match input {
-            Some(flow) if is_flow(port) => self.flattened(at, flow),
-            Some(term) if self.work(at, term.weight()) => term,
-            _ => resolved.defaults[port].clone().into(),
-        };
-        let inputs: Box<_> = inputs.into_iter().enumerate().map(input).collect();
-        let names = match (&call.outputs, inputs.get(1).and_then(Term::keys)) {
-            (None, Some(shares)) if role == Role::Split => {
-                Some(split::outputs(shares.iter().map(|name| &**name)))
-            }
-            (names, _) => names.clone(),
-        };
-        let Some(foreseen) =
-            self.foreseen_keys(at, definition, &inputs).filter(|_| self.spend(at, Cost::BLOCK))
-        else {
-            return Term::Error;
-        };
-        if role == Role::Goal && self.context.own && !self.counting {
-            self.graph.goals.push(NodeId::new(self.graph.dag.node_count()));
-        }
-        let names_outputs = role == Role::Split || definition.description.is_program;
-        let count = if names_outputs {
-            names.as_ref().map_or(0, |names| names.len())
-        } else {
-            resolved.outputs.len()
-        };
-        let mut outputs: Vec<_> =
-            self.add(at, NodeKind::Block(call.clone()), inputs, &is_flow, count).collect();
-        // An entry that nothing reads must not count as a reading of an output that is withheld.
-        let outer = std::mem::replace(&mut self.context.speculative, true);
-        for (output, keys) in foreseen {
-            let entries: Vec<_> =
-                keys.iter().map(|key| self.entry(at, &outputs[output], key, false)).collect();
-            outputs[output] = Term::group(Some(keys), entries);
-        }
-        self.context.speculative = outer;
-        if !names_outputs {
-            let mut described = definition.description.outputs.iter();
-            outputs.retain(|_| described.next().is_some_and(|port| !port.name.starts_with('_')));
-        }
-        match names {
-            Some(names) => Term::group(Some(names), outputs),
-            None => outputs.pop().unwrap_or(Term::Error),
-        }
-    }
-
-    /// For each output that is a record with keys of the block's choosing, those keys if it can
-    /// tell them. `None` after an error.
-    fn foreseen_keys(
-        &mut self,
-        at: Location,
-        definition: &Definition,
-        inputs: &[Term],
-    ) -> Option<Vec<(usize, Keys)>> {
-        let outputs =
-            definition.description.outputs.iter().zip(&definition.resolved().outputs).enumerate();
-        let mut foreseen = Vec::new();
-        for (position, (port, _)) in
-            outputs.filter(|(_, (_, ty))| matches!(ty, Type::Record(record) if !record.is_exact()))
-        {
-            let values: Vec<_> = inputs.iter().map(|input| input.value(&self.known)).collect();
-            if inputs.iter().any(|input| matches!(input, Term::Error)) {
-                return None;
-            }
-            match definition.block.keys(
-                &port.name,
-                &Inputs { definition, values: &values, files: self.files, progress: &|_| () },
-            ) {
-                Ok(None) => {}
-                Ok(Some(names)) => {
-                    foreseen.push((position, keys(names)));
-                    // Keys come from the shape of the inputs, or from a file that they name.
-                    let texts = inputs
-                        .iter()
-                        .zip(values)
-                        .filter(|(_, value)| matches!(value, Value::Text(_)));
-                    self.graph
-                        .guards
-                        .extend(texts.filter_map(|(input, text)| Some((input.slot()?, text))));
-                }
-                Err(error) => {
-                    self.report(error.fault.at(at));
-                    return None;
-                }
-            }
-        }
-        Some(foreseen)
     }
 }

@@ -140,20 +140,12 @@ impl Expander<'_> {
             Term::Group(group, trail) if let Some(keys) = &group.keys => {
                 match keys.get_index_of(key) {
                     Some(index) => self.taken(&group.items[index], *trail),
-                    None if is_output => {
-                        let (code, message) = (
-                            crate::source::DiagnosticCode::UnknownPort,
-                            format!("this instance has no output `{key}`"),
-                        );
-                        self.report(
-                            ValueError {
-                                code,
-                                message,
-                                ..ValueError::no_such_key(key, keys, None)
-                            }
-                            .at(at),
-                        )
-                    }
+                    None if is_output => self.later_output(record, key).unwrap_or_else(|| {
+                        let code = crate::source::DiagnosticCode::UnknownPort;
+                        let message = format!("this instance has no output `{key}`");
+                        let error = ValueError::no_such_key(key, keys, None);
+                        self.report(ValueError { code, message, ..error }.at(at))
+                    }),
                     None => self.report(ValueError::no_such_key(key, keys, None).at(at)),
                 }
             }
@@ -220,8 +212,9 @@ impl Expander<'_> {
             };
             make(this, index, item)
         };
-        let (before, mut items, mut tried) =
-            (self.budget.used, Vec::with_capacity(length), !self.counting);
+        let before = self.budget.used;
+        let mut items = Vec::with_capacity(length);
+        let mut tried = !self.counting;
         for index in 0..length {
             if self.halted() {
                 return Term::Error;
@@ -235,10 +228,14 @@ impl Expander<'_> {
                 && self.budget.excess(spent.times(length as u64 - 1)).is_some();
             if !tried && (looks_large || spent.items > MANY_ITEMS) {
                 // To be sure that the rest fits, count it first and keep nothing.
-                (index + 1..length)
-                    .take_while(|&index| (item(self, index), !self.halted()).1)
-                    .for_each(drop);
-                (self.budget.used, tried) = (now, true);
+                for later in index + 1..length {
+                    item(self, later);
+                    if self.halted() {
+                        break;
+                    }
+                }
+                self.budget.used = now;
+                tried = true;
             }
         }
         self.group(at, None, items)

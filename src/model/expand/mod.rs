@@ -1,9 +1,11 @@
 //! Builds the graph of a checked model, folding what is constant.
 
+mod block;
 mod budget;
 mod call;
 mod expression;
 mod node;
+mod whole;
 
 use std::sync::Arc;
 
@@ -13,10 +15,11 @@ use self::budget::Budget;
 use super::graph::*;
 use super::program::{Assertion, DefId, DefKind, Expr, Formula, Param, Program};
 use super::term::{Slot, Term};
-use super::{Findings, lint, on_deep_stack};
+use super::{Findings, lint, on_deep_stack, wiring};
 use crate::source::{Diagnostic, DiagnosticCode, FileId, Loader, Location};
 use crate::value::{Op, Value};
 
+/// The state of one pass over the program.
 struct Expander<'a> {
     program: &'a Program,
     files: &'a dyn Loader,
@@ -33,6 +36,7 @@ struct Expander<'a> {
     findings: Findings,
     notes: lint::Notes,
     buffer: Vec<Value>,
+    /// The range checks of parameters, which all their uses share.
     checked: FxHashMap<(Slot, crate::value::Range), Term>,
     /// The first expression that the checker gave up on.
     unchecked: Option<Location>,
@@ -74,7 +78,11 @@ pub(crate) fn expand(
             );
             findings.push(error.help("state the types of the parameters that it uses"));
         }
-        match budget.refusal {
+        let refusal = match budget.refusal {
+            Some(refusal) => Some(refusal),
+            None => wiring::wire(&mut graph).err().map(|refusal| *refusal),
+        };
+        match refusal {
             Some(refusal) => findings.push(refusal),
             None => lint::lint(&mut graph, &notes, &mut findings),
         }
@@ -97,15 +105,17 @@ impl<'a> Expander<'a> {
             globals: vec![None; program.defs.len()],
             params: Vec::new(),
             goals: Vec::new(),
+            connections: FxHashMap::default(),
+            transient_if: FxHashMap::default(),
             assertions: Vec::new(),
             queries: Vec::new(),
             guards: FxHashMap::default(),
             used_allows: Default::default(),
-            surplus: Vec::new(),
+            allowed_doubles: Vec::new(),
             scopes: vec![Scope { parent: ScopeId(0), kind: ScopeKind::Model }],
             instances: FxHashMap::default(),
             interfaces: Vec::new(),
-            steps: vec![Step::Join(Default::default(), Default::default())],
+            steps: vec![TrailStep::Join(Default::default(), Default::default())],
             diagnostics: Vec::new(),
         };
         Self {
@@ -154,7 +164,8 @@ impl<'a> Expander<'a> {
             return term.clone();
         }
         // What it certainly needs comes first, so that a long chain in an import does not recurse.
-        let (mut waiting, mut current) = (Vec::new(), Some((id, 0)));
+        let mut waiting = Vec::new();
+        let mut current = Some((id, 0));
         while let Some((id, next)) = current {
             current = match self.formula(id).and_then(|formula| formula.needs.get(next)) {
                 Some(needed) if self.graph.globals[needed.0 as usize].is_some() => {
@@ -217,12 +228,14 @@ impl<'a> Expander<'a> {
             let Graph { scopes, dag, steps, assertions, interfaces, .. } = graph;
             (scopes.len(), dag.node_count(), steps.len(), assertions.len(), interfaces.len())
         };
-        let (parent, scope) = (self.context.scope, ScopeId(self.graph.scopes.len() as u32));
+        let parent = self.context.scope;
+        let scope = ScopeId(self.graph.scopes.len() as u32);
         self.graph.scopes.push(Scope { parent, kind });
         let before = sizes(&self.graph);
         self.context.scope = scope;
         let result = expand(self);
         self.context.scope = parent;
+        // A scope that nothing refers to would only take memory.
         if sizes(&self.graph) == before {
             self.graph.scopes.pop();
         }
@@ -231,8 +244,8 @@ impl<'a> Expander<'a> {
 
     fn binding(&mut self, name: Location, value: &Expr) -> Term {
         let term = self.within(ScopeKind::Binding(name), |this| this.expression(value));
-        if let Some(allow) =
-            self.program.allows.find(DiagnosticCode::DroppedFlow, name).filter(|_| !self.counting)
+        if !self.counting
+            && let Some(allow) = self.program.allows.find(DiagnosticCode::DroppedFlow, name)
         {
             self.work(name, term.weight());
             term.for_each_leaf(&mut |leaf| {

@@ -12,23 +12,24 @@ use crate::units::Dimension;
 use crate::value::{Gap, Keys, Op, Range, Type, Value};
 
 /// Stands for every output while blocks are only counted.
-const NO_SLOT: Slot = Slot(u32::MAX);
+pub(super) const NO_SLOT: Slot = Slot(u32::MAX);
 
 impl Expander<'_> {
-    /// `is_flow` says which inputs are flow ports. Gives the node's outputs.
+    /// `usage` says what the node does with the input at each position. Gives the node's outputs.
     pub(super) fn add(
         &mut self,
         at: Location,
         kind: NodeKind,
         inputs: Box<[Term]>,
-        is_flow: &dyn Fn(usize) -> bool,
+        usage: &dyn Fn(usize) -> Usage,
         outputs: usize,
     ) -> impl Iterator<Item = Term> + use<> {
         let first = self.known.len() as u32;
-        let (slots, counting) = (first..first + outputs as u32, self.counting);
+        let slots = first..first + outputs as u32;
+        let counting = self.counting;
         if !counting {
             let Graph { dag, owners, .. } = &mut self.graph;
-            let (scope, speculative) = (self.context.scope, self.context.speculative);
+            let super::Context { scope, speculative, .. } = self.context;
             let id = dag.add_node(Node {
                 kind,
                 inputs: Box::default(),
@@ -43,7 +44,7 @@ impl Expander<'_> {
                         dag.add_edge(
                             owners[slot.index()],
                             id,
-                            Edge { slot, trail, flow_port: is_flow(port).then_some(port as u8) },
+                            Edge { slot, trail, usage: usage(port) },
                         );
                     }
                 });
@@ -65,7 +66,8 @@ impl Expander<'_> {
         if !self.work(at, inputs.iter().map(Term::weight).fold(0, u32::saturating_add)) {
             return Term::Error;
         }
-        let (mut wired, mut broken) = (false, false);
+        let mut wired = false;
+        let mut broken = false;
         for input in inputs {
             input.for_each_leaf(&mut |leaf| {
                 wired |= matches!(leaf, Term::Wire(..));
@@ -99,7 +101,7 @@ impl Expander<'_> {
         if !(wired || kept || matches!(known, Value::Gap(_))) {
             return known.into();
         }
-        let output = self.add(at, kind, inputs.into(), &|_| false, 1).next();
+        let output = self.add(at, kind, inputs.into(), &|_| Usage::Reading, 1).next();
         if let Some(last) = self.known.last_mut() {
             *last = known;
         }
@@ -146,15 +148,18 @@ impl Expander<'_> {
         if self.halted() { Term::Error } else { term }
     }
 
-    fn step(&mut self, step: Step) -> Trail {
+    fn step(&mut self, step: TrailStep) -> Trail {
         self.graph.steps.push(step);
         Trail(self.graph.steps.len() as u32 - 1)
     }
 
     /// Notes that the flows in `term` were mentioned at `at`.
     pub(super) fn mention(&mut self, at: Location, mut term: Term) -> Term {
-        if let (Term::Wire(_, trail) | Term::Group(_, trail), false) = (&mut term, self.counting) {
-            *trail = self.step(Step::Mention { before: *trail, at, scope: self.context.scope });
+        if !self.counting
+            && let Term::Wire(_, trail) | Term::Group(_, trail) = &mut term
+        {
+            *trail =
+                self.step(TrailStep::Mention { before: *trail, at, scope: self.context.scope });
         }
         term
     }
@@ -162,13 +167,13 @@ impl Expander<'_> {
     /// An item of a group that came by the trail `outer`.
     pub(super) fn taken(&mut self, item: &Term, outer: Trail) -> Term {
         let mut item = item.clone();
-        if let (Term::Wire(_, trail) | Term::Group(_, trail), true) =
-            (&mut item, outer != Trail::default())
+        if outer != Trail::default()
+            && let Term::Wire(_, trail) | Term::Group(_, trail) = &mut item
         {
             *trail = if *trail == Trail::default() {
                 outer
             } else {
-                self.step(Step::Join(*trail, outer))
+                self.step(TrailStep::Join(*trail, outer))
             };
         }
         item
@@ -221,12 +226,15 @@ impl Expander<'_> {
                 return checked.clone();
             }
             let checked = this.derive(at, NodeKind::Check(demand), &[term]);
-            this.checked.extend(
-                key.filter(|_| !this.context.speculative).map(|key| (key, checked.clone())),
-            );
+            if let Some(key) = key
+                && !this.context.speculative
+            {
+                this.checked.insert(key, checked.clone());
+            }
             checked
         };
         match (ty, &term) {
+            (Type::Flow, Term::Group(..)) => self.named_flows(at, term, &demand.what),
             (Type::Scalar(_), Term::Group(..)) => {
                 let wires = if self.counting {
                     Term::group(None, [Term::wire(NO_SLOT)])

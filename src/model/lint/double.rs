@@ -4,44 +4,13 @@ use petgraph::Direction::Incoming;
 use petgraph::graph::EdgeIndex;
 use rustc_hash::FxHashMap;
 
-use super::{Lint, Upstream};
+use super::Lint;
+use super::route::{Stop, route};
 use crate::blocks::Role;
-use crate::model::graph::{AllowedDoubleCount, ScopeId, Step};
-use crate::model::term::Trail;
+use crate::model::graph::AllowedDoubleCount;
+use crate::model::upstream::Upstream;
 use crate::model::{Graph, NodeId, Slot};
-use crate::source::{Diagnostic, DiagnosticCode, Location};
-
-/// A place that a flow passes between its block and a port.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Stop {
-    /// Two uses share a stop only if they passed it as one.
-    identity: (Trail, Option<EdgeIndex>),
-    at: Location,
-    scope: ScopeId,
-}
-
-/// Each mention of the flow on its way, and last the block that takes it.
-fn route(graph: &Graph, edge: EdgeIndex) -> Vec<Stop> {
-    let taker = graph.dag.edge_endpoints(edge).map(|(_, taker)| &graph.dag[taker]);
-    let end = taker.map(|node| Stop {
-        identity: (Trail::default(), Some(edge)),
-        at: graph.callee(node.at),
-        scope: node.scope,
-    });
-    let (mut stops, mut trails) = (Vec::from_iter(end), vec![graph.dag[edge].trail]);
-    while let Some(trail) = trails.pop() {
-        match graph.steps[trail.0 as usize] {
-            _ if trail == Trail::default() => {}
-            Step::Mention { before, at, scope } => {
-                stops.push(Stop { identity: (trail, None), at, scope });
-                trails.push(before);
-            }
-            Step::Join(first, then) => trails.extend([first, then]),
-        }
-    }
-    stops.reverse();
-    stops
-}
+use crate::source::{Diagnostic, DiagnosticCode};
 
 /// The last stop of a route that has an `@allow`, with that.
 fn waiver(graph: &Graph, route: &[Stop]) -> Option<(Stop, usize)> {
@@ -51,53 +20,72 @@ fn waiver(graph: &Graph, route: &[Stop]) -> Option<(Stop, usize)> {
 }
 
 pub(super) fn check(lint: &mut Lint, upstream: &Upstream) {
-    let graph = lint.graph;
     for (&slot, uses) in &upstream.doubles {
-        let mut routes: Vec<_> = uses.iter().map(|&edge| route(graph, edge)).collect();
-        routes.sort_by_cached_key(|route| {
-            route.iter().map(|stop| (stop.at, stop.scope)).collect::<Vec<_>>()
-        });
-        // A pair is suppressed by an `@allow` after its routes part. So two uses clash exactly if
-        // their last `@allow` is the same stop, or neither has one.
-        let mut firsts = FxHashMap::default();
-        for route in &routes {
-            let waiver = waiver(graph, route);
-            let first = *firsts.entry(waiver).or_insert(route);
-            let parting = first.iter().zip(route).find(|(a, b)| a != b);
-            if let Some((first, second)) = parting {
-                let message = format!(
-                    "`{}` reaches the goal `{}` twice",
-                    graph.slot_name(slot),
-                    graph.name(upstream.goal)
-                );
-                let first_label = match first.at == second.at {
-                    true => format!("also used here, by `{}`", graph.path(first.scope)),
-                    false => "first used here".into(),
-                };
-                let error = Diagnostic::new(DiagnosticCode::DoubleCount, second.at, message)
-                    .label("used again here")
-                    .related(first.at, first_label);
-                let help = "divide it with a `Split`, or remove one use; if both are meant, add `@allow(double_count, \"why\")`";
-                lint.findings
-                    .push_as(graph.placed(error.help(help), second.scope), graph.output_name(slot));
-            }
-        }
-        let mut allowed: Vec<_> = firsts
-            .iter()
-            .filter_map(|(waiver, route)| Some((route.last()?.identity.1?, (*waiver)?.1)))
-            .collect();
-        allowed.sort_unstable();
-        if firsts.len() > 1 {
-            lint.used_allows.extend(allowed.iter().map(|(_, allow)| allow));
-            // One use is the flow's own: that without an `@allow`, or else the first.
-            let further = allowed.into_iter().skip(usize::from(!firsts.contains_key(&None)));
-            lint.surplus.extend(further.map(|(edge, allow)| AllowedDoubleCount {
-                goal: upstream.goal,
-                edge,
-                allow,
-            }));
+        check_uses(lint, upstream, slot, uses);
+    }
+}
+
+fn check_uses(lint: &mut Lint, upstream: &Upstream, slot: Slot, uses: &[EdgeIndex]) {
+    let graph = lint.graph;
+    let mut routes: Vec<_> = uses.iter().map(|&edge| route(graph, edge)).collect();
+    routes.sort_by_cached_key(|route| route.iter().map(Stop::place).collect::<Vec<_>>());
+    // A pair is suppressed by an `@allow` after its routes part. So two uses clash exactly if
+    // their last `@allow` is the same stop, or neither has one.
+    let mut firsts = FxHashMap::default();
+    for route in &routes {
+        let first = *firsts.entry(waiver(graph, route)).or_insert(route);
+        if let Some((first, second)) = first.iter().zip(route).find(|(a, b)| a != b) {
+            let error = used_twice(graph, upstream, slot, first, second);
+            lint.findings.push_as(graph.placed(error, second.scope), graph.output_name(slot));
         }
     }
+    if firsts.len() < 2 {
+        return;
+    }
+    let mut allowed = Vec::new();
+    for (waiver, route) in &firsts {
+        if let Some((_, allow)) = *waiver
+            && let Some(edge) = route.last().and_then(|stop| stop.edge)
+        {
+            allowed.push(AllowedDoubleCount { goal: upstream.goal, edge, allow });
+        }
+    }
+    allowed.sort_unstable_by_key(|double| double.edge);
+    lint.used_allows.extend(allowed.iter().map(|double| double.allow));
+    // One use is the flow's own: that without an `@allow`, or else the first.
+    let own_uses = usize::from(!firsts.contains_key(&None));
+    lint.allowed_doubles.extend(allowed.into_iter().skip(own_uses));
+}
+
+fn used_twice(
+    graph: &Graph,
+    upstream: &Upstream,
+    slot: Slot,
+    first: &Stop,
+    second: &Stop,
+) -> Diagnostic {
+    let message = format!(
+        "`{}` reaches the goal `{}` twice",
+        graph.slot_name(slot),
+        graph.name(upstream.goal)
+    );
+    let first_label = if first.at == second.at {
+        format!("also used here, by `{}`", graph.path(first.scope))
+    } else {
+        "first used here".into()
+    };
+    let mut takers = upstream.uses(slot).iter().map(|&edge| graph.taker(edge));
+    let help = if takers.any(|taker| upstream.mechanisms.contains_key(&taker)) {
+        "the `faults` of a mechanism join each goal that it protects without a wire; remove the \
+         other use, or divide the flow with a `Split`"
+    } else {
+        "divide it with a `Split`, or remove one use; if both are meant, add \
+         `@allow(double_count, \"why\")`"
+    };
+    Diagnostic::new(DiagnosticCode::DoubleCount, second.at, message)
+        .label("used again here")
+        .related(first.at, first_label)
+        .help(help)
 }
 
 /// Finds sources whose rate is computed from a flow that reaches the same goal.
@@ -127,12 +115,10 @@ impl Derivations {
             if source.role() != Some(Role::Source) {
                 continue;
             }
-            let Some(flow) = source.inputs[0]
-                .slot()
-                .and_then(|rate| self.origin(graph, upstream, rate, &mut origins))
-            else {
+            let Some(rate) = source.transfer().and_then(|block| block.intake().slot()) else {
                 continue;
             };
+            let Some(flow) = self.origin(graph, upstream, rate, &mut origins) else { continue };
             let route = upstream.first_use(flow).map(|edge| route(graph, edge)).unwrap_or_default();
             let allow = graph
                 .allow(DiagnosticCode::DoubleCount, source.at, source.scope)

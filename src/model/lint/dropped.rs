@@ -4,55 +4,59 @@ use petgraph::Direction::Incoming;
 use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 
-use super::zero::always_zero;
-use super::{Lint, Notes, Upstream};
+use super::Lint;
 use crate::blocks::Role;
+use crate::model::graph::Usage;
+use crate::model::upstream::Upstream;
 use crate::model::{Graph, Node, NodeId, Slot, Term, push_key};
 use crate::source::{Diagnostic, DiagnosticCode, FileId, Location};
 
-pub(super) struct Drops<'a> {
-    notes: &'a Notes,
-    zero: Vec<bool>,
-    /// For each node: it is a goal of the design, or a flow of it reaches one.
+/// The most list items and entries that are looked through for a flow's name.
+const MAX_NAMED: u32 = 5_000_000;
+
+/// Where the flows of the design lead. The design is all that the root file refers to.
+pub(super) struct Drops {
+    /// For each node, this says whether it is a goal, or one of its flows comes to a goal.
     arrives: Vec<bool>,
-    /// For each slot: some flow port of the design takes it.
+    /// For each slot, this says whether some flow port takes it.
     taken: Vec<bool>,
-    /// For each slot: a port that takes it leads to a goal.
+    /// For each slot, this says whether a port that takes it leads to a goal.
     leads_on: Vec<bool>,
-    /// The shortest name that the root file has for each flow. Made when first needed.
+    /// The shortest name that the root file has for each flow. It is made when first needed.
     names: Option<FxHashMap<Slot, (String, Location)>>,
 }
 
-impl<'a> Drops<'a> {
-    pub fn new(graph: &Graph, notes: &'a Notes) -> Self {
+impl Drops {
+    pub fn new(lint: &Lint) -> Self {
+        let graph = lint.graph;
         let mut arrives = vec![false; graph.dag.node_count()];
-        let (mut taken, mut leads_on) =
-            (vec![false; graph.owners.len()], vec![false; graph.owners.len()]);
-        for (id, node) in graph.nodes().rev().filter(|(id, _)| id.index() < notes.own_nodes) {
+        let mut taken = vec![false; graph.owners.len()];
+        let mut leads_on = vec![false; graph.owners.len()];
+        for (id, node) in graph.nodes().rev().filter(|(id, _)| id.index() < lint.notes.own_nodes) {
             arrives[id.index()] |= node.role() == Some(Role::Goal);
-            for edge in graph
-                .dag
-                .edges_directed(id, Incoming)
-                .filter(|edge| edge.weight().flow_port.is_some())
-            {
-                taken[edge.weight().slot.index()] = true;
-                leads_on[edge.weight().slot.index()] |= arrives[id.index()];
-                arrives[edge.source().index()] |= arrives[id.index()];
+            for edge in graph.dag.edges_directed(id, Incoming) {
+                let slot = edge.weight().slot;
+                match edge.weight().usage {
+                    Usage::Flow(_) | Usage::Unrelated => {
+                        taken[slot.index()] = true;
+                        leads_on[slot.index()] |= arrives[id.index()];
+                        arrives[edge.source().index()] |= arrives[id.index()];
+                    }
+                    Usage::Mechanism | Usage::Reading => {}
+                }
+            }
+            // A mechanism's faults arrive only at the goals that it protects.
+            if node.role() == Some(Role::Goal) {
+                for pair in &graph.connections(id).pairs {
+                    arrives[pair.mechanism.index()] = true;
+                }
             }
         }
-        Self { notes, zero: always_zero(graph), arrives, taken, leads_on, names: None }
+        Self { arrives, taken, leads_on, names: None }
     }
 
-    /// The outputs that must be wired.
-    fn owed(&self, node: &Node) -> impl Iterator<Item = Slot> {
-        // With a share or a coverage in doubt, any output may have been meant to be zero.
-        let mut doubt = false;
-        node.inputs.iter().skip(1).for_each(|input| {
-            input.for_each_leaf(&mut |leaf| doubt |= matches!(leaf, Term::Error))
-        });
-        let implied = node.implied();
-        node.outputs()
-            .filter(move |&slot| !doubt && !self.zero[slot.index()] && Some(slot) != implied)
+    pub fn arrives(&self, node: NodeId) -> bool {
+        self.arrives[node.index()]
     }
 
     pub fn check_outputs(&mut self, lint: &mut Lint, upstream: &Upstream) {
@@ -62,78 +66,79 @@ impl<'a> Drops<'a> {
         // A flow that runs into a dead end is reported where it stops, by `check_blocks`.
         let dead_end =
             |slot: Slot| counts && self.taken[slot.index()] && !self.leads_on[slot.index()];
-        let owed = upstream.blocks.iter().flat_map(|&id| self.owed(&graph.dag[id]));
+        let owed = upstream.blocks.iter().flat_map(|&id| owed(lint, &graph.dag[id]));
         let lost: Vec<_> =
             owed.filter(|&slot| upstream.first_use(slot).is_none() && !dead_end(slot)).collect();
         for slot in lost {
-            let allow = self.allow(graph, slot).or(graph.allow(
-                DiagnosticCode::DroppedFlow,
-                goal.at,
-                goal.scope,
-            ));
-            if let Some(allow) = allow {
-                lint.used_allows.push(allow);
+            if self.is_allowed(lint, slot, Some(goal)) {
                 continue;
             }
-            let name = graph.name(upstream.goal);
-            let help = match self.taken[slot.index()] {
-                true => {
-                    "it reaches only another goal; if it is harmless for this one, wire it to `safe` here"
-                }
-                false => {
-                    "wire it on; if it is harmless, wire it to the goal's `safe` port, so that it counts"
-                }
+            let help = if self.taken[slot.index()] {
+                "it reaches only another goal; if it is harmless for this one, wire it to `safe` \
+                 here"
+            } else {
+                "wire it on; if it is harmless, wire it to the goal's `safe` port, so that it counts"
             };
-            let error =
-                self.error(graph, slot, &format!("does not reach the goal `{name}`")).help(help);
-            lint.findings.push_as(
-                error.related(graph.callee(goal.at), "its faults are missing here"),
-                graph.output_name(slot),
-            );
+            let predicate = format!("does not reach the goal `{}`", graph.name(upstream.goal));
+            let error = self.error(graph, slot, &predicate).help(help);
+            let error = error.related(graph.callee(goal.at), "its faults are missing here");
+            lint.findings.push_as(error, graph.output_name(slot));
         }
     }
 
-    /// The flow blocks that reach no goal at all.
+    /// Reports the flow blocks that reach no goal at all.
     pub fn check_blocks(&mut self, lint: &mut Lint) {
         let graph = lint.graph;
-        let own = graph.nodes().take(self.notes.own_nodes);
-        let stray: Vec<(NodeId, &Node)> =
-            own.filter(|(id, node)| node.gives_flows() && !self.arrives[id.index()]).collect();
-        for (_, node) in stray {
-            let live = || node.outputs().filter(|slot| !self.zero[slot.index()]);
-            let mut lost: Vec<_> =
-                self.owed(node).filter(|slot| !self.taken[slot.index()]).collect();
-            let whole = live().all(|slot| !self.taken[slot.index()]);
-            if whole && lost.is_empty() {
-                lost.extend(live().next());
-            }
-            let allows: Vec<_> = lost.iter().map(|&slot| self.allow(graph, slot)).collect();
-            lint.used_allows.extend(allows.iter().flatten());
-            let unallowed = lost
-                .into_iter()
-                .zip(allows)
-                .filter(|(_, allow)| allow.is_none())
-                .map(|(slot, _)| slot);
-            for slot in unallowed.take(if whole { 1 } else { usize::MAX }) {
-                let help =
-                    "wire it on to a goal, through `safe` if it is harmless, or remove the block";
-                let error = self.error(graph, slot, "reaches no goal").help(help);
-                lint.findings.push_as(error, graph.output_name(slot));
+        for (id, node) in graph.nodes().take(lint.notes.own_nodes) {
+            if node.gives_flows() && !self.arrives(id) {
+                self.check_stray_block(lint, node);
             }
         }
     }
 
-    fn allow(&self, graph: &Graph, slot: Slot) -> Option<usize> {
-        let node = &graph.dag[graph.owner(slot)];
-        self.notes.waived.get(&slot).copied().or(graph.allow(
-            DiagnosticCode::DroppedFlow,
-            node.at,
-            node.scope,
-        ))
+    fn check_stray_block(&mut self, lint: &mut Lint, node: &Node) {
+        let graph = lint.graph;
+        let live: Vec<_> = node.outputs().filter(|slot| !lint.zero[slot.index()]).collect();
+        let mut lost: Vec<_> = owed(lint, node).filter(|slot| !self.taken[slot.index()]).collect();
+        let is_wholly_lost = live.iter().all(|slot| !self.taken[slot.index()]);
+        if is_wholly_lost && lost.is_empty() {
+            lost.extend(live.first());
+        }
+        let mut unexcused = Vec::new();
+        for slot in lost {
+            if !self.is_allowed(lint, slot, None) {
+                unexcused.push(slot);
+            }
+        }
+        if is_wholly_lost {
+            unexcused.truncate(1);
+        }
+        let help = if node.role() == Some(Role::Mechanism) {
+            "the mechanism protects no goal; name it with `by:` in a `Coverage` that a goal counts, \
+             or list it at a goal's `unrelated:`"
+        } else {
+            "wire it on to a goal, through `safe` if it is harmless, or remove the block"
+        };
+        for slot in unexcused {
+            let error = self.error(graph, slot, "reaches no goal").help(help);
+            lint.findings.push_as(error, graph.output_name(slot));
+        }
     }
 
-    /// Stands where the root file could wire the flow: at its block, or at the instance that gives it out.
-    fn error(&mut self, graph: &Graph, slot: Slot, predicate: &str) -> Diagnostic {
+    /// An `@allow` may stand on a statement that names the flow, on its block, or on the goal.
+    pub fn is_allowed(&self, lint: &mut Lint, slot: Slot, goal: Option<&Node>) -> bool {
+        if let Some(&allow) = lint.notes.waived.get(&slot) {
+            lint.used_allows.push(allow);
+            return true;
+        }
+        let block = &lint.graph.dag[lint.graph.owner(slot)];
+        let places = [block].into_iter().chain(goal).map(|node| (node.at, node.scope));
+        lint.is_allowed(DiagnosticCode::DroppedFlow, places)
+    }
+
+    /// The error stands where the root file could wire the flow: at its block, or at the instance
+    /// that gives it out.
+    pub fn error(&mut self, graph: &Graph, slot: Slot, predicate: &str) -> Diagnostic {
         let node = &graph.dag[graph.owner(slot)];
         let inside = |name: &str| {
             Diagnostic::new(
@@ -160,6 +165,23 @@ impl<'a> Drops<'a> {
     }
 }
 
+/// The outputs that must be wired.
+fn owed<'a>(lint: &'a Lint, node: &'a Node) -> impl Iterator<Item = Slot> + use<'a> {
+    // With an error in a share or a coverage, any output may have been meant to be zero.
+    let block = node.transfer().filter(|block| {
+        let mut has_error = false;
+        for input in node.inputs.iter().filter(|input| !std::ptr::eq(*input, block.intake())) {
+            input.for_each_leaf(&mut |leaf| has_error |= matches!(leaf, Term::Error));
+        }
+        !has_error
+    });
+    let zero = &lint.zero[..];
+    let outlets = block.into_iter().flat_map(|block| block.outlets());
+    let owed =
+        outlets.filter(move |(slot, outlet)| !zero[slot.index()] && outlet.implied().is_none());
+    owed.map(|(slot, _)| slot)
+}
+
 fn root_names(graph: &Graph) -> FxHashMap<Slot, (String, Location)> {
     fn visit(
         term: &Term,
@@ -167,9 +189,9 @@ fn root_names(graph: &Graph) -> FxHashMap<Slot, (String, Location)> {
         at: Location,
         names: &mut FxHashMap<Slot, (String, Location)>,
     ) {
-        if let Some(slot) = term.slot().filter(|slot| {
-            names.get(slot).is_none_or(|(name, _)| (path.len(), &*path) < (name.len(), name))
-        }) {
+        if let Some(slot) = term.slot()
+            && names.get(&slot).is_none_or(|(name, _)| (path.len(), &*path) < (name.len(), name))
+        {
             names.insert(slot, (path.clone(), at));
         }
         let length = path.len();
@@ -182,11 +204,14 @@ fn root_names(graph: &Graph) -> FxHashMap<Slot, (String, Location)> {
             path.truncate(length);
         }
     }
-    let (mut names, mut room) = (FxHashMap::default(), 5_000_000_u32);
+    let mut names = FxHashMap::default();
+    let mut room = MAX_NAMED;
     for (def, term) in graph.program.defs.iter().zip(&graph.globals) {
-        if let Some(term) = term.as_ref().filter(|term| {
-            def.name.file == FileId::ROOT && def.ty.has_flow() && term.weight() < room
-        }) {
+        if let Some(term) = term
+            && def.name.file == FileId::ROOT
+            && def.ty.has_flow()
+            && term.weight() < room
+        {
             room -= term.weight();
             visit(term, &mut graph.program.qualified(def.name), def.name, &mut names);
         }

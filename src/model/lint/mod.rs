@@ -1,19 +1,23 @@
-//! The two flow rules, for each goal: no FIT is lost, and none is counted twice.
+//! The flow lints. For each goal, no FIT is lost, none is counted twice, and none looks miswired.
 
+mod complete;
+mod crossed;
 mod double;
 mod dropped;
+mod imported;
+mod partial;
+mod repeated;
+mod route;
 mod zero;
 
-use indexmap::IndexMap;
-use petgraph::Direction::Incoming;
-use petgraph::graph::EdgeIndex;
-use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 
-use super::{Findings, Graph, NodeId, Slot, Term};
-use crate::blocks::{Role, asil};
-use crate::source::{Diagnostic, DiagnosticCode};
-use crate::value::Type;
+use super::findings::Findings;
+use super::graph::{AllowedDoubleCount, Graph, ScopeId};
+use super::term::Slot;
+use super::upstream::Upstream;
+use super::wiring::{MAX_VISITS, too_many_visits};
+use crate::source::{DiagnosticCode, Location};
 
 /// What the expansion tells the lints besides the graph.
 #[derive(Default)]
@@ -26,136 +30,86 @@ pub(super) struct Notes {
     pub lost_blocks: bool,
 }
 
-/// Blocks times the goals that each reaches.
-const MAX_VISITS: usize = 50_000_000;
-
-/// The flow blocks that reach one goal. The marks of earlier goals are stale, not cleared.
-struct Upstream {
-    goal: NodeId,
-    /// In an order that does not depend on that of the statements.
-    blocks: Vec<NodeId>,
-    /// For each node, the last goal that it reaches.
-    reached: Vec<NodeId>,
-    /// For each slot, the last goal that it reaches, and its first use on the way.
-    used: Vec<(NodeId, EdgeIndex)>,
-    /// The flows with several uses.
-    doubles: IndexMap<Slot, Vec<EdgeIndex>>,
-    /// A flow port's argument had an error, so wires are missing.
-    incomplete: bool,
-}
-
-/// Also wires each goal to its sources, and to the flows that count for it unwired.
-pub(super) fn lint(graph: &mut Graph, notes: &Notes, findings: &mut Findings) {
-    let goals: Vec<_> = graph
-        .nodes()
-        .filter(|(_, node)| node.role() == Some(Role::Goal))
-        .map(|(id, _)| id)
-        .collect();
-    if goals.is_empty() {
-        return;
-    }
-    let mut upstream = Upstream {
-        goal: NodeId::end(),
-        blocks: Vec::new(),
-        reached: vec![NodeId::end(); graph.dag.node_count()],
-        used: vec![(NodeId::end(), EdgeIndex::end()); graph.owners.len()],
-        doubles: IndexMap::new(),
-        incomplete: false,
-    };
-    let mut lint = Lint { graph, findings, used_allows: Vec::new(), surplus: Vec::new() };
-    let mut drops = dropped::Drops::new(lint.graph, notes);
-    let mut derivations = double::Derivations::new(lint.graph);
-    let (mut wiring, mut visits, mut complete) = (Vec::new(), 0, !notes.lost_blocks);
-    for goal in goals {
-        upstream.search(lint.graph, goal);
-        visits += upstream.blocks.len() + derivations.check(&mut lint, &upstream);
-        if visits > MAX_VISITS {
-            let message = "the goals together have more than 50 million blocks upstream";
-            let limit = Diagnostic::new(DiagnosticCode::Limit, lint.graph.dag[goal].at, message);
-            return lint.findings.push(limit.help("judge the goals in separate models"));
-        }
-        double::check(&mut lint, &upstream);
-        if !upstream.incomplete {
-            drops.check_outputs(&mut lint, &upstream);
-        }
-        complete &= !upstream.incomplete;
-        wiring.push((goal, upstream.hidden_inputs(lint.graph)));
-    }
-    if complete && !lint.graph.goals.is_empty() {
-        drops.check_blocks(&mut lint);
-    }
-    let Lint { used_allows, surplus, .. } = lint;
-    graph.surplus = surplus;
-    graph.used_allows.extend(used_allows);
-    for (goal, inputs) in wiring {
-        graph.dag[goal].inputs[asil::port::SOURCES..].clone_from_slice(&inputs);
-    }
-}
-
+/// What all lints share.
 struct Lint<'a> {
     graph: &'a Graph,
+    notes: &'a Notes,
+    /// For each slot, this says whether it is zero whatever the parameters are.
+    zero: Vec<bool>,
     findings: &'a mut Findings,
     used_allows: Vec<usize>,
-    surplus: Vec<super::graph::AllowedDoubleCount>,
+    allowed_doubles: Vec<AllowedDoubleCount>,
 }
 
-impl Upstream {
-    fn search(&mut self, graph: &Graph, goal: NodeId) {
-        (self.goal, self.incomplete) = (goal, false);
-        self.blocks.clear();
-        self.doubles.clear();
-        let mut stack = vec![goal];
-        while let Some(id) = stack.pop() {
-            let node = &graph.dag[id];
-            let ports = node
-                .definition()
-                .map_or(&[][..], |definition| &definition.resolved().signature.ports);
-            for (_, input) in
-                ports.iter().zip(&node.inputs).filter(|(port, _)| matches!(port.ty, Type::Flow))
-            {
-                input.for_each_leaf(&mut |leaf| self.incomplete |= matches!(leaf, Term::Error));
+/// Reports what it finds, and notes in the graph which `@allow`s it has used.
+pub(super) fn lint(graph: &mut Graph, notes: &Notes, findings: &mut Findings) {
+    let mut lint = Lint {
+        graph,
+        notes,
+        zero: Vec::new(),
+        findings,
+        used_allows: Vec::new(),
+        allowed_doubles: Vec::new(),
+    };
+    imported::check_targets(&mut lint);
+    lint.check_goals();
+    let Lint { used_allows, allowed_doubles, .. } = lint;
+    graph.allowed_doubles = allowed_doubles;
+    graph.used_allows.extend(used_allows);
+}
+
+impl Lint<'_> {
+    fn check_goals(&mut self) {
+        let graph = self.graph;
+        let goals = graph.all_goals();
+        if goals.is_empty() {
+            return;
+        }
+        self.zero = zero::always_zero(graph);
+        let mut upstream = Upstream::new(graph);
+        let mut drops = dropped::Drops::new(self);
+        let mut derivations = double::Derivations::new(graph);
+        let mut crossings = crossed::Crossings::default();
+        let instances = partial::Instances::new(self, &drops, &goals);
+        let mut has_all_wires = !self.notes.lost_blocks;
+        let mut visits = 0;
+        for goal in goals {
+            upstream.search(graph, goal);
+            visits += upstream.blocks.len() + derivations.check(self, &upstream);
+            double::check(self, &upstream);
+            has_all_wires &= !upstream.incomplete;
+            if !upstream.incomplete {
+                drops.check_outputs(self, &upstream);
             }
-            self.blocks.extend((id != goal).then_some(id));
-            for edge in graph
-                .dag
-                .edges_directed(id, Incoming)
-                .filter(|edge| edge.weight().flow_port.is_some())
-            {
-                let slot = edge.weight().slot;
-                match self.first_use(slot) {
-                    Some(first) => {
-                        self.doubles.entry(slot).or_insert_with(|| vec![first]).push(edge.id())
-                    }
-                    None => self.used[slot.index()] = (goal, edge.id()),
-                }
-                if std::mem::replace(&mut self.reached[edge.source().index()], goal) != goal {
-                    stack.push(edge.source());
-                }
+            if !upstream.incomplete && graph.goals.binary_search(&goal).is_ok() {
+                crossings.check(self, &upstream);
+                visits += if complete::is_complete(graph, goal) {
+                    complete::check(self, &mut drops, &upstream)
+                } else {
+                    instances.check(self, &upstream)
+                };
             }
+            if visits > MAX_VISITS {
+                return self.findings.push(too_many_visits(graph, goal));
+            }
+        }
+        repeated::check(self, &drops);
+        if has_all_wires && !graph.goals.is_empty() {
+            drops.check_blocks(self);
+            crossings.report_uncounted(self);
+            imported::check_sources(self);
         }
     }
 
-    fn has(&self, node: NodeId) -> bool {
-        self.reached[node.index()] == self.goal
-    }
-
-    fn first_use(&self, slot: Slot) -> Option<EdgeIndex> {
-        let (goal, edge) = self.used[slot.index()];
-        (goal == self.goal).then_some(edge)
-    }
-
-    /// The sources, the unwired `.detected` outputs and the unwired remainders.
-    fn hidden_inputs(&self, graph: &Graph) -> [Term; 3] {
-        [Role::Source, Role::Coverage, Role::Split].map(|role| {
-            let blocks = self
-                .blocks
-                .iter()
-                .map(|&id| &graph.dag[id])
-                .filter(|node| node.role() == Some(role));
-            let last_outputs = blocks.filter_map(|node| node.outputs().next_back());
-            let counted =
-                last_outputs.filter(|&slot| role == Role::Source || self.first_use(slot).is_none());
-            Term::group(None, counted.map(Term::wire).collect::<Box<_>>())
-        })
+    /// Whether an `@allow` stands on one of the places, or on an instance around one. If so, it is
+    /// noted as used.
+    fn is_allowed(
+        &mut self,
+        code: DiagnosticCode,
+        places: impl IntoIterator<Item = (Location, ScopeId)>,
+    ) -> bool {
+        let allow = places.into_iter().find_map(|(at, scope)| self.graph.allow(code, at, scope));
+        self.used_allows.extend(allow);
+        allow.is_some()
     }
 }

@@ -1,50 +1,51 @@
 //! Which outputs are zero whatever the parameters and simulators give.
 
-use crate::blocks::{Role, split};
-use crate::model::{Graph, NodeKind, Term};
+use crate::blocks::{Arithmetic, Factor, Plain};
+use crate::model::{Graph, Node, NodeKind, Term};
 use crate::value::{Op, Value, sum};
 
-/// For each slot.
+/// Gives the answer for each slot.
 pub(super) fn always_zero(graph: &Graph) -> Vec<bool> {
     let mut zero = Vec::with_capacity(graph.owners.len());
     for (_, node) in graph.nodes() {
-        let first = node.inputs.first().is_some_and(|input| is_zero(input, &zero));
-        let input = |port: usize| is_zero(&node.inputs[port], &zero);
-        let is_one =
-            |port: usize| node.inputs[port].constant().is_some_and(|value| value.number() == 1.0);
-        match (&node.kind, node.role()) {
-            (_, Some(Role::Source | Role::Sum)) => zero.push(first),
-            (_, Some(Role::Coverage)) => {
-                zero.extend(
-                    [is_one(1), input(1) || is_one(2), input(1) || input(2)]
-                        .map(|nothing| first || nothing),
-                );
+        if let Some(block) = node.transfer() {
+            let takes_nothing = is_zero(block.intake(), &zero);
+            for (_, outlet) in block.outlets() {
+                let gets_nothing = outlet.factors().any(|each| is_zero_factor(node, each, &zero));
+                zero.push(takes_nothing || gets_nothing);
             }
-            (_, Some(Role::Split)) if let Some(names) = node.inputs[1].keys() => {
-                let shares = || names.iter().zip(node.inputs[1].items());
-                let fixed =
-                    sum(shares().filter_map(|(_, share)| share.constant()).map(Value::number));
-                let rest = match names.get_index_of(split::REMAINDER) {
-                    Some(named) => is_zero(&node.inputs[1].items()[named], &zero),
-                    None => split::remainder(fixed, None) == Ok(0.0),
-                };
-                let named = shares()
-                    .filter(|(name, _)| ***name != *split::REMAINDER)
-                    .map(|(_, share)| is_zero(share, &zero));
-                let outputs: Vec<_> = named.chain([rest]).map(|nothing| first || nothing).collect();
-                zero.extend(outputs);
-            }
-            (NodeKind::Check(_) | NodeKind::Op(Op::Divide | Op::Negate | Op::Sum, _), _) => {
-                zero.push(first)
-            }
-            (NodeKind::Op(Op::Multiply, _), _) => zero.push(first || input(1)),
-            (NodeKind::Op(Op::Add | Op::Subtract, _), _) => zero.push(first && input(1)),
-            (NodeKind::Op(Op::Select, _), _) => zero.push(input(1) && input(2)),
-            _ => {}
+        } else {
+            let is_zero = is_zero_operator(node, &zero);
+            zero.resize(node.slots.end as usize, is_zero);
         }
-        zero.resize(node.slots.end as usize, false);
     }
     zero
+}
+
+fn is_zero_factor(node: &Node, factor: Factor, zero: &[bool]) -> bool {
+    match factor {
+        Factor::Ratio(port) => is_zero(&node.inputs[port], zero),
+        Factor::Share { port, position } => is_zero(&node.inputs[port].items()[position], zero),
+        Factor::Complement(port) => {
+            node.inputs[port].constant().is_some_and(|ratio| ratio.number() == 1.0)
+        }
+        // No share is negative, so the constant ones may already leave nothing.
+        Factor::Remainder(port) => {
+            let constants = node.inputs[port].items().iter().filter_map(Term::constant);
+            Plain::new().remainder(sum(constants.map(Value::number))) == 0.0
+        }
+    }
+}
+
+fn is_zero_operator(node: &Node, zero: &[bool]) -> bool {
+    let input = |position: usize| node.inputs.get(position).is_some_and(|term| is_zero(term, zero));
+    match node.kind {
+        NodeKind::Check(_) | NodeKind::Op(Op::Divide | Op::Negate | Op::Sum, _) => input(0),
+        NodeKind::Op(Op::Multiply, _) => input(0) || input(1),
+        NodeKind::Op(Op::Add | Op::Subtract, _) => input(0) && input(1),
+        NodeKind::Op(Op::Select, _) => input(1) && input(2),
+        NodeKind::Op(..) | NodeKind::Param | NodeKind::Block(_) => false,
+    }
 }
 
 fn is_zero(term: &Term, zero: &[bool]) -> bool {

@@ -5,13 +5,13 @@ use indexmap::IndexMap;
 use super::Diagram;
 use super::parts::{Kind, PartId};
 use super::sheet::{Look, Shape};
-use crate::blocks::Role;
 use crate::blocks::asil::Metric;
+use crate::blocks::{Presence, Role, basic_event, split};
 use crate::eval::Goal;
 use crate::model::{Node, NodeId, NodeKind, ScopeKind, Slot};
 use crate::render::counted;
 use crate::units::print;
-use crate::value::{Type, Value, show};
+use crate::value::{Range, Type, Value, show};
 
 /// The most inputs, and the most outputs, that a box spells out.
 const MAX_DETAILS: usize = 3;
@@ -117,24 +117,38 @@ impl Diagram<'_> {
 
     fn describe(&self, id: NodeId, is_last: bool, shape: &mut Shape) {
         let node = &self.run.graph.dag[id];
-        let input = |port: usize| self.run.value(&node.inputs[port]);
-        match (node.role(), self.goals.get(&id)) {
-            (Some(Role::Source), _) => {
-                shape.look = Look::Source;
-                shape.lines.extend(Some(input(1).text().into()).filter(|kind| kind != "permanent"));
-            }
-            (Some(Role::Coverage), _) => {
-                shape.look = Look::Mechanism;
-                shape.lines.push(format!("dc {}", print::percent(input(1).number())));
-                let latent = Some(input(2).number()).filter(|share| *share != 0.0);
-                shape
-                    .lines
-                    .extend(latent.map(|share| format!("latent_dc {}", print::percent(share))));
-            }
-            (Some(Role::Split | Role::Sum), _) => {}
-            (_, Some(goal)) => verdict(goal, shape),
-            _ => shape.lines.extend(self.details(node, is_last)),
+        if let Some(goal) = self.goals.get(&id) {
+            return verdict(goal, shape);
         }
+        let Some(block) = node.transfer() else {
+            return shape.lines.extend(self.details(node, is_last));
+        };
+        if node.role() == Some(Role::Source) {
+            shape.look = Look::Source;
+            let kind = self.run.value(&node.inputs[basic_event::port::KIND]);
+            if kind.text() != basic_event::PERMANENT {
+                shape.lines.push(kind.text().into());
+            }
+        }
+        if block.covers() || node.role() == Some(Role::Mechanism) {
+            shape.look = Look::Mechanism;
+        }
+        shape.lines.extend(self.ratios(node));
+    }
+
+    /// The ratios that a flow block must be given, and the others where they are not 0%.
+    fn ratios(&self, node: &Node) -> Vec<String> {
+        let ports = node.definition().into_iter().flat_map(|own| &own.resolved().signature.ports);
+        let mut lines = Vec::new();
+        for (port, input) in ports.zip(&node.inputs) {
+            if port.ty.scalar().is_some_and(|scalar| scalar.range == Range::Ratio) {
+                let ratio = self.run.value(input).number();
+                if ratio != 0.0 || port.presence == Presence::Required {
+                    lines.push(format!("{} {}", port.name, print::percent(ratio)));
+                }
+            }
+        }
+        lines
     }
 
     /// The first arguments of any other block, and its first results if no wire shows them.
@@ -148,7 +162,7 @@ impl Diagram<'_> {
         .filter_map(|((port, input), _)| detail(&port.name, &self.run.value(input), &port.ty));
         let outputs = block.description.outputs.iter().zip(&block.resolved().outputs);
         let results = (outputs.zip(&self.run.values[node.range()]))
-            .filter(|((port, _), _)| is_last && !port.name.starts_with('_'))
+            .filter(|((port, _), _)| is_last && !port.is_hidden())
             .filter_map(|((port, ty), value)| {
                 Some(format!("→ {}", detail(&port.name, value, ty)?))
             });
@@ -164,10 +178,10 @@ impl Diagram<'_> {
         let figure = match (self.goals.get(&id), name) {
             (Some(goal), "residual") if is_input => Some(Metric::Pmhf.show(goal.residual)),
             (Some(goal), "latent") if is_input => Some(print::fit(goal.latent)),
-            _ if node.role() == Some(Role::Split) && !is_input => {
-                (node.inputs[1].keys()).and_then(|keys| keys.get_index_of(name)).map(|share| {
-                    print::percent(self.run.value(&node.inputs[1].items()[share]).number())
-                })
+            _ if !is_input && let Some(shares) = node.transfer().and_then(|block| block.shares) => {
+                let given = node.inputs[split::port::SHARES].items();
+                let share = shares.get_index_of(name).map(|position| &given[position]);
+                share.map(|share| print::percent(self.run.value(share).number()))
             }
             _ => None,
         };
@@ -196,9 +210,9 @@ fn verdict(goal: &Goal, shape: &mut Shape) {
     shape.lines = vec![format!("reaches {}", goal.level.title())];
     let verb = if goal.misses_target() { "misses" } else { "meets" };
     shape.lines.extend(goal.target.map(|target| format!("{verb} target {}", target.title())));
-    let line =
-        |metric: Metric| format!("{} {}", metric.name(), metric.show(goal.metrics().get(metric)));
-    shape.lines.extend(Metric::ALL.map(line));
+    for reading in goal.readings().into_iter().filter(|reading| reading.decides) {
+        shape.lines.push(format!("{} {}", reading.name(), reading.metric.show(reading.value)));
+    }
 }
 
 fn is_single(value: &Value) -> bool {

@@ -3,9 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::parts::{PartId, Parts};
-use crate::blocks::Role;
+use crate::blocks::{FaultClass, Role};
 use crate::eval::Run;
-use crate::model::{Node, NodeId, Slot};
+use crate::model::{Node, NodeId, Slot, Usage};
 
 /// The worst outcome that the wiring leaves open to a flow, whatever its rate. Worse is greater.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -21,11 +21,42 @@ pub(super) enum Fate {
     Residual,
 }
 
-/// In the order of a goal's ports.
-const OUTCOMES: [Fate; 4] = [Fate::Residual, Fate::Latent, Fate::Detected, Fate::Safe];
+impl From<FaultClass> for Fate {
+    fn from(class: FaultClass) -> Self {
+        match class {
+            FaultClass::Residual => Self::Residual,
+            FaultClass::Latent => Self::Latent,
+            FaultClass::Detected => Self::Detected,
+            FaultClass::Safe => Self::Safe,
+        }
+    }
+}
 
-/// How much a FIT at each of a goal's ports counts when a large diagram picks what to show.
-const CONCERNS: [f64; 4] = [1.0, 1e-2, 1e-12, 1e-12];
+/// Where a flow leads, and how much one FIT of it counts when a large diagram picks what to show.
+#[derive(Clone, Copy)]
+struct Prospect {
+    fate: Fate,
+    display_weight: f64,
+}
+
+impl Prospect {
+    /// A harmless flow only breaks ties, however large it is.
+    fn at_port(class: FaultClass) -> Self {
+        let display_weight = match class {
+            FaultClass::Residual => 1.0,
+            FaultClass::Latent => 1e-2,
+            FaultClass::Detected | FaultClass::Safe => HARMLESS_WEIGHT,
+        };
+        Self { fate: class.into(), display_weight }
+    }
+
+    fn worse(self, other: Self) -> Self {
+        let display_weight = self.display_weight.max(other.display_weight);
+        Self { fate: self.fate.max(other.fate), display_weight }
+    }
+}
+
+const HARMLESS_WEIGHT: f64 = 1e-12;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Link {
@@ -34,7 +65,7 @@ pub(super) struct Link {
     /// None for a flow that no wire takes.
     pub to: Option<Target>,
     pub fate: Fate,
-    /// Its rate, weighted by [`CONCERNS`].
+    /// Its rate times its display weight.
     pub weight: f64,
     /// An `@allow` lets a goal count the flow again by this use.
     pub twice: bool,
@@ -74,70 +105,88 @@ pub(super) fn links(run: &Run, parts: &Parts) -> Links {
         live[id.index()] = parts.home(id).is_some() || inputs.any(|input| live[input.index()]);
     }
     let mut tracer = Tracer { run, parts, live, seen: FxHashSet::default(), traced: 0 };
-    let twice: FxHashSet<_> = (graph.surplus.iter())
-        .filter(|surplus| parts.home(surplus.goal).is_some())
-        .filter_map(|surplus| {
-            let edge = &graph.dag[surplus.edge];
-            Some((edge.slot, graph.dag.edge_endpoints(surplus.edge)?.1, edge.flow_port?))
+    let drawn_doubles = graph.allowed_doubles.iter().filter(|each| parts.home(each.goal).is_some());
+    let twice: FxHashSet<_> = drawn_doubles
+        .map(|double| {
+            let edge = &graph.dag[double.edge];
+            (edge.slot, graph.taker(double.edge), edge.usage)
         })
         .collect();
 
-    // For each flow that a wire takes: its fate, and the concern of one FIT in it.
-    let mut uses: Vec<Option<(Fate, f64)>> = vec![None; graph.owners.len()];
+    // A flow's prospect depends on the blocks after it, so the nodes are taken from last to first.
+    // The links are gathered in that order too, and turned round once at the end.
+    let mut prospects: Vec<Option<Prospect>> = vec![None; graph.owners.len()];
     let mut all = Vec::new();
     for (id, node) in graph.nodes().rev() {
         let Some(part) = parts.home(id) else { continue };
-        let (mut fate, mut weight, mut rate) = (Fate::Unjudged, 0.0, 0.0);
-        for slot in node.outputs().rev().filter(|_| node.gives_flows()) {
-            let (own, concern) = uses[slot.index()].unwrap_or((unwired(run, node, slot), 0.0));
-            if uses[slot.index()].is_none() && run.rate(slot) != 0.0 {
-                all.push(Link { slot, from: part, to: None, fate: own, weight: 0.0, twice: false });
-            }
-            if uses[slot.index()].is_some() || run.rate(slot) != 0.0 {
-                fate = fate.max(own);
-            }
-            (weight, rate) = (weight + concern * run.rate(slot), rate + run.rate(slot));
-        }
+        let of_intake = outputs(run, node, part, &prospects, &mut all);
         for (port, input) in node.inputs.iter().enumerate().rev() {
-            let passed = match node.role() {
-                Some(Role::Goal) if port >= crate::blocks::asil::port::SOURCES => continue,
-                Some(Role::Goal) => OUTCOMES.get(port).map(|&fate| (fate, CONCERNS[port])),
-                Some(Role::Sum | Role::Coverage | Role::Split) if port == 0 => {
-                    Some((fate, if rate > 0.0 { weight / rate } else { 0.0 }))
-                }
-                _ => None,
-            };
-            let first = all.len();
+            let passed = prospect_at(node, port, of_intake);
+            let mut at_port = Vec::new();
             tracer.seen.clear();
             input.for_each_leaf(&mut |leaf| {
                 let Some(slot) = leaf.slot() else { return };
                 let to = Target { part, port, slot };
-                match passed.zip(parts.home(graph.owner(slot))) {
-                    Some(((fate, concern), from)) => {
-                        let known = uses[slot.index()].get_or_insert((fate, concern));
-                        *known = (known.0.max(fate), known.1.max(concern));
-                        let (weight, twice) =
-                            (concern * run.rate(slot), twice.contains(&(slot, id, port as u8)));
-                        all.push(Link { slot, from, to: Some(to), fate, weight, twice });
-                    }
-                    None => tracer.trace(to, &mut all),
-                }
+                let (Some(prospect), Some(from)) = (passed, parts.home(graph.owner(slot))) else {
+                    return tracer.trace(to, &mut at_port);
+                };
+                let known = &mut prospects[slot.index()];
+                *known = Some(known.map_or(prospect, |known| known.worse(prospect)));
+                at_port.push(Link {
+                    slot,
+                    from,
+                    to: Some(to),
+                    fate: prospect.fate,
+                    weight: prospect.display_weight * run.rate(slot),
+                    twice: twice.contains(&(slot, id, Usage::Flow(port as u8))),
+                });
             });
-            all[first..].reverse();
+            all.extend(at_port.into_iter().rev());
         }
     }
     all.reverse();
     Links { all, incomplete: tracer.traced > MAX_TRACED }
 }
 
-fn unwired(run: &Run, node: &Node, slot: Slot) -> Fate {
-    match (node.role(), run.graph.output_name(slot)) {
-        (Some(Role::Coverage), _) if node.implied() == Some(slot) => Fate::Detected,
-        _ if node.implied() == Some(slot) => Fate::Safe,
-        _ if !run.goals.is_empty() => Fate::Dropped,
-        (Some(Role::Coverage), "residual") => Fate::Residual,
-        (Some(Role::Coverage), _) => Fate::Latent,
-        _ => Fate::Unjudged,
+/// Adds a link for each flow of the node that no wire takes, the last first. It gives the prospect
+/// of the faults that the node takes in.
+fn outputs(
+    run: &Run,
+    node: &Node,
+    part: PartId,
+    prospects: &[Option<Prospect>],
+    links: &mut Vec<Link>,
+) -> Prospect {
+    let mut worst = Fate::Unjudged;
+    let mut weight = 0.0;
+    let mut all = 0.0;
+    for (slot, outlet) in node.transfer().into_iter().flat_map(|block| block.outlets()).rev() {
+        let rate = run.rate(slot);
+        all += rate;
+        if let Some(prospect) = prospects[slot.index()] {
+            worst = worst.max(prospect.fate);
+            weight += prospect.display_weight * rate;
+        } else if rate != 0.0 {
+            let fate = match outlet.implied() {
+                Some(class) => class.into(),
+                None if !run.goals.is_empty() => Fate::Dropped,
+                None => outlet.class.map_or(Fate::Unjudged, Fate::from),
+            };
+            worst = worst.max(fate);
+            links.push(Link { slot, from: part, to: None, fate, weight: 0.0, twice: false });
+        }
+    }
+    Prospect { fate: worst, display_weight: if all > 0.0 { weight / all } else { 0.0 } }
+}
+
+/// Gives `None` for a port that takes no faults.
+fn prospect_at(node: &Node, port: usize, of_intake: Prospect) -> Option<Prospect> {
+    match node.role()? {
+        Role::Goal => FaultClass::at_port(port).map(Prospect::at_port),
+        Role::Flow | Role::Mechanism => {
+            (port == node.transfer()?.block.intake()).then_some(of_intake)
+        }
+        Role::Source | Role::Formula | Role::Simulator { .. } => None,
     }
 }
 

@@ -176,7 +176,7 @@ fn sensitivities(Explanation { goal, sensitivities, .. }: &Explanation, section:
                 slope.abs() / largest,
             )
         });
-        let note = Cell::faint(each.note.unwrap_or_default());
+        let note = Cell::faint(each.note.map(|note| note.to_string()).unwrap_or_default());
         table.row([
             Cell::code(&each.param),
             residual,

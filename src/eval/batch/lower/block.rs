@@ -1,121 +1,155 @@
-//! The five core blocks as vector code, operation for operation as the blocks have them.
+//! Flow blocks and goals as vector code. Their own formulas run here, on operands in place of
+//! numbers, so the code does operation for operation what the plain evaluator does.
+
+use std::ops::RangeInclusive;
 
 use super::{Bounds, Formula, Kind, Lowering, Operand, Place};
-use crate::blocks::asil::{Metric, port};
-use crate::blocks::{Role, split};
-use crate::model::{Node, Term};
+use crate::blocks::Arithmetic;
+use crate::blocks::asil::{MetricFormulas, output, port};
+use crate::eval::totals::{GoalFormulas, LARGEST, SMALLEST_TOTAL};
+use crate::model::{NodeId, Reader, Slot, Term, Transfer};
 use crate::units::Dimension;
-use crate::value::Value;
 
-const RATE: Kind = Kind::Number(Dimension::RATE);
+/// The arithmetic whose numbers are operands, and whose operations emit instructions.
+struct Emitter<'a, 'b> {
+    lowering: &'a mut Lowering<'b>,
+    /// It has read a slot that differs from point to point.
+    varies: bool,
+    /// It has read a slot that no operand can hold, so its results are of no use.
+    failed: bool,
+}
 
-impl Lowering<'_> {
-    /// `None` if it takes a step.
-    pub(super) fn block(&mut self, role: Role, node: &Node) -> Option<Vec<(Operand, Kind)>> {
-        let flows = match role {
-            _ if node.speculative => return None,
-            Role::Source | Role::Sum => vec![self.flow(&node.inputs[0])?],
-            Role::Coverage => self.coverage(&node.inputs)?,
-            Role::Split => self.split(&node.inputs)?,
-            Role::Goal => return self.goal(&node.inputs),
-            _ => return None,
-        };
-        Some(
-            flows.into_iter().map(|flow| (self.code.require(flow, Bounds::FINITE), RATE)).collect(),
-        )
+impl<'b> Lowering<'b> {
+    fn emitter(&mut self) -> Emitter<'_, 'b> {
+        Emitter { lowering: self, varies: false, failed: false }
     }
 
-    fn flow(&mut self, port: &Term) -> Option<Operand> {
-        let total = match port {
-            Term::Group(..) => {
-                let terms =
-                    port.items().iter().map(|flow| self.number(flow)).collect::<Option<_>>()?;
-                self.code.sum(terms)
-            }
-            _ => self.number(port)?,
-        };
-        Some(self.code.require(total, Bounds::NOT_NEGATIVE))
-    }
-
-    fn ratio(&mut self, term: &Term) -> Option<Operand> {
-        let ratio = self.number(term)?;
-        Some(self.code.require(ratio, Bounds::RATIO))
-    }
-
-    fn coverage(&mut self, inputs: &[Term]) -> Option<Vec<Operand>> {
-        let input = self.flow(&inputs[0])?;
-        let (dc, latent_dc) = (self.ratio(&inputs[1])?, self.ratio(&inputs[2])?);
-        let code = &mut self.code;
-        let (missed, unreported) = (code.complement(dc), code.complement(latent_dc));
-        let covered = code.multiply(input, dc);
-        let products = [(input, missed), (covered, unreported), (covered, latent_dc)];
-        Some(products.map(|(flow, share)| code.multiply(flow, share)).into())
-    }
-
-    fn split(&mut self, inputs: &[Term]) -> Option<Vec<Operand>> {
-        let (input, safe) =
-            (self.flow(&inputs[0])?, inputs[1].keys()?.get_index_of(split::REMAINDER));
-        let mut shares: Vec<_> =
-            inputs[1].items().iter().map(|share| self.ratio(share)).collect::<Option<_>>()?;
-        let least = if safe.is_some() { 1.0 - split::TOLERANCE } else { 0.0 };
-        let total = self.code.sum(shares.clone());
-        let total = self.code.require(total, Bounds(least, 1.0 + split::TOLERANCE));
-        let rest = match (safe, total.as_constant()) {
-            (Some(safe), _) => shares.remove(safe),
-            (None, Some(total)) => Operand::constant(split::remainder(total, None).ok()?),
-            (None, None) => self.code.compute(Formula::Remainder, &[total], Bounds::RATIO),
-        };
-        Some(
-            shares
-                .into_iter()
-                .chain([rest])
-                .map(|share| self.code.multiply(input, share))
-                .collect(),
-        )
-    }
-
-    fn goal(&mut self, inputs: &[Term]) -> Option<Vec<(Operand, Kind)>> {
-        let given = |port: usize| {
-            Some(&inputs[port]).filter(|term| term.constant() != Some(&Value::Absent))
-        };
-        let strict = &inputs[port::STRICT];
-        if strict.slot().is_some_and(|slot| self.places[slot.index()] != Place::Fixed) {
+    /// Gives `None` if the block must be evaluated point by point.
+    pub(super) fn flow_block(&mut self, block: Transfer) -> Option<Vec<(Operand, Kind)>> {
+        if block.node.speculative {
             return None;
         }
-        let ports = [0, 1, 2, 3, port::UNWIRED_DETECTED, port::UNWIRED_SAFE];
-        let flows: Vec<_> =
-            ports.iter().map(|&port| self.flow(&inputs[port])).collect::<Option<_>>()?;
-        let total = self.flow(given(port::TOTAL).unwrap_or(&inputs[port::SOURCES]))?;
-        let lifetime =
-            given(port::LIFETIME).map_or(Some(Operand::constant(0.0)), |term| self.number(term))?;
-        if let Some(target) = given(port::TARGET).and_then(Term::slot) {
+        let math = &mut self.emitter();
+        for condition in block.block.conditions(block.shares) {
+            let number = math.number(&block.node.inputs[condition.port]);
+            math.expect(number, condition.range.clone());
+        }
+        let input = math.rate(block.intake());
+        let mut outputs = Vec::new();
+        for slot in block.node.outputs() {
+            let rate = block.output(math, input, slot);
+            outputs.push((math.expect(rate, f64::MIN..=f64::MAX), Kind::Number(Dimension::RATE)));
+        }
+        (!math.failed).then_some(outputs)
+    }
+
+    /// A goal reads more than its inputs, so only its formulas can tell whether it varies.
+    pub(super) fn goal(&mut self, goal: NodeId) {
+        let run = self.run;
+        let node = &run.graph.dag[goal];
+        if let Some(target) = node.inputs[port::TARGET].slot() {
             self.need(target);
         }
+        let math = &mut self.emitter();
+        let mut formulas = GoalFormulas { math, graph: &run.graph, goal };
+        let totals = formulas.totals();
+        let (spfm, lfm) = formulas.judged(&totals);
+        let level = math.level([spfm, lfm, totals.pmhf], &node.inputs[port::STRICT]);
+        if math.failed {
+            return self.refuse();
+        }
+        if math.varies {
+            let mut outputs: Vec<_> = totals.outputs().collect();
+            outputs.insert(output::LEVEL, level);
+            let kinds = run.values[node.range()].iter().map(Kind::of);
+            self.place_outputs(node, outputs.into_iter().zip(kinds));
+        }
+    }
+}
 
-        // Within these bounds no metric overflows: what `total` has over `residual` is 0, or at
-        // least its last bit.
-        let code = &mut self.code;
-        let total = code.require(total, Bounds(1e-90, 1e90));
-        let (detected, safe) = (code.add(flows[2], flows[4]), code.add(flows[3], flows[5]));
-        let [residual, latent, detected, safe, lifetime] =
-            [flows[0], flows[1], detected, safe, lifetime]
-                .map(|value| code.require(value, Bounds(0.0, 1e90)));
-        let dual = if lifetime.as_constant() == Some(0.0) { lifetime } else { detected };
-        let unread = Operand::constant(0.0);
-        let mut metric = |metric, operands: [Operand; 5]| {
-            code.compute(Formula::Metric(metric), &operands, Bounds(-1e270, 1e270))
-        };
-        let spfm = metric(Metric::Spfm, [residual, unread, unread, total, unread]);
-        let lfm = metric(Metric::Lfm, [residual, latent, unread, total, unread]);
-        let pmhf = match dual.as_constant() {
-            Some(0.0) => residual,
-            _ => metric(Metric::Pmhf, [residual, latent, dual, total, lifetime]),
-        };
-        let strict = self.run.value(strict).is_true();
-        let level = code.compute(Formula::Level(strict), &[spfm, lfm, pmhf], Bounds(0.0, 4.0));
-        let (rates, share) =
-            ([residual, latent, detected, safe, total], Kind::Number(Dimension::NONE));
-        let metrics = [(spfm, share), (lfm, share), (pmhf, RATE), (level, Kind::Level)];
-        Some(rates.map(|rate| (rate, RATE)).into_iter().chain(metrics).collect())
+impl Emitter<'_, '_> {
+    fn level(&mut self, metrics: [Operand; 3], strict: &Term) -> Operand {
+        const LEVELS: Bounds = Bounds(0.0, 4.0);
+        let strict = self.number(strict);
+        let code = &mut self.lowering.code;
+        let lenient_level = code.compute(Formula::Level { strict: false }, &metrics, LEVELS);
+        let strict_level = code.compute(Formula::Level { strict: true }, &metrics, LEVELS);
+        code.if_at_most(strict, Operand::constant(0.0), lenient_level, strict_level)
+    }
+
+    /// One instruction for a whole metric, which is faster than one for each operation.
+    fn metric(&mut self, formula: Formula, rates: &[Operand], total: Operand) -> Operand {
+        let code = &mut self.lowering.code;
+        let cannot_overflow = code.bounds(total).within(Bounds(SMALLEST_TOTAL, LARGEST))
+            && rates.iter().all(|&rate| code.bounds(rate).within(Bounds(0.0, LARGEST)));
+        let bounds = if cannot_overflow { Bounds::FINITE } else { Bounds::UNKNOWN };
+        code.compute(formula, &[rates, &[total]].concat(), bounds)
+    }
+}
+
+impl Arithmetic for Emitter<'_, '_> {
+    type Number = Operand;
+
+    fn constant(&mut self, value: f64) -> Operand {
+        Operand::constant(value)
+    }
+
+    fn add(&mut self, a: Operand, b: Operand) -> Operand {
+        self.lowering.code.add(a, b)
+    }
+
+    fn subtract(&mut self, a: Operand, b: Operand) -> Operand {
+        self.lowering.code.add(a, b.negated())
+    }
+
+    fn multiply(&mut self, a: Operand, b: Operand) -> Operand {
+        self.lowering.code.multiply(a, b)
+    }
+
+    fn divide(&mut self, a: Operand, b: Operand) -> Operand {
+        self.lowering.code.divide(a, b)
+    }
+
+    fn if_at_most(&mut self, a: Operand, b: Operand, then: Operand, otherwise: Operand) -> Operand {
+        self.lowering.code.if_at_most(a, b, then, otherwise)
+    }
+
+    fn sum<T>(
+        &mut self,
+        items: impl IntoIterator<Item = T>,
+        mut term: impl FnMut(&mut Self, T) -> Operand,
+    ) -> Operand {
+        let mut terms = Vec::new();
+        for item in items {
+            terms.push(term(self, item));
+        }
+        self.lowering.code.sum(terms)
+    }
+
+    fn remainder(&mut self, total: Operand) -> Operand {
+        self.lowering.code.remainder(total)
+    }
+}
+
+impl Reader for Emitter<'_, '_> {
+    fn read(&mut self, slot: Slot) -> Operand {
+        self.varies |= self.lowering.places[slot.index()] != Place::Fixed;
+        let operand = self.lowering.number(&Term::wire(slot));
+        self.failed |= operand.is_none();
+        operand.unwrap_or(Operand::constant(f64::NAN))
+    }
+
+    fn expect(&mut self, number: Operand, range: RangeInclusive<f64>) -> Operand {
+        self.lowering.code.require(number, Bounds(*range.start(), *range.end()))
+    }
+}
+
+impl MetricFormulas for Emitter<'_, '_> {
+    fn spfm(&mut self, residual: Operand, total: Operand) -> Operand {
+        self.metric(Formula::Spfm, &[residual], total)
+    }
+
+    fn lfm(&mut self, residual: Operand, latent: Operand, total: Operand) -> Operand {
+        self.metric(Formula::Lfm, &[residual, latent], total)
     }
 }

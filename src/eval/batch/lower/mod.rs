@@ -7,12 +7,11 @@ use rustc_hash::FxHashMap;
 
 use super::assemble::{Assembler, Bounds};
 use super::instruction::{Formula, Operand};
-use super::kernel::{Action, Kernel};
+use super::kernel::{Action, Kernel, Step, Task};
 use super::steering::drawing_nodes;
-use super::step::{Step, Task};
 use super::{Column, Kind, Study, encode};
 use crate::blocks::Role;
-use crate::blocks::asil::port;
+use crate::blocks::asil::{output, port};
 use crate::eval::Run;
 use crate::eval::propagate::needed;
 use crate::model::{Graph, Node, NodeId, Slot, Term};
@@ -24,9 +23,10 @@ use crate::value::{Op, Value};
 enum Place {
     /// It does not vary, so the run has it.
     Fixed,
+    /// Vector code has it, a lane for each point.
     Lanes(Operand, Kind),
-    /// A step gives it.
-    Boxed(usize),
+    /// It is the output at this position among those of all steps.
+    StepOutput(usize),
     /// It needs a simulation that nothing asks for.
     Dropped,
 }
@@ -40,8 +40,8 @@ struct Lowering<'a> {
     /// For each slot.
     places: Vec<Place>,
     steps: Vec<Step>,
-    /// For each box, its numbers once they were asked for.
-    boxes: Vec<Option<Operand>>,
+    /// For each output of a step, its numbers once they were asked for.
+    step_outputs: Vec<Option<Operand>>,
     is_slow: bool,
 }
 
@@ -55,7 +55,7 @@ pub(super) fn lower(study: &Study, columns: &[Column], point: &[f64], run: Run) 
         code: Assembler::new(),
         places: vec![Place::Fixed; run.values.len()],
         steps: Vec::new(),
-        boxes: Vec::new(),
+        step_outputs: Vec::new(),
         is_slow: false,
     };
     lowering.choices(point);
@@ -73,7 +73,7 @@ pub(super) fn lower(study: &Study, columns: &[Column], point: &[f64], run: Run) 
         lowering.node(id, node, true);
         node.outputs().for_each(|slot| lowering.guard(slot));
     }
-    lowering.code.act(Action::Gate, &[]);
+    lowering.code.act(Action::EndOfGuards, &[]);
     for (id, node) in graph.nodes().filter(|(id, _)| !guarding[id.index()]) {
         lowering.node(id, node, wanted[id.index()]);
     }
@@ -85,12 +85,13 @@ pub(super) fn lower(study: &Study, columns: &[Column], point: &[f64], run: Run) 
     }
     lowering.verdicts();
 
-    let Lowering { code, steps, boxes, is_slow, .. } = lowering;
-    Kernel { code: code.finish(), steps, boxes: boxes.len(), is_slow, run }
+    let Lowering { code, steps, step_outputs, is_slow, .. } = lowering;
+    Kernel { code: code.finish(), steps, step_outputs: step_outputs.len(), is_slow, run }
 }
 
 pub(super) fn inputs_that_matter(study: &Study, columns: &[Column], run: &Run) -> Vec<usize> {
-    let (graph, params) = (&run.graph, study.params(&run.graph));
+    let graph = &run.graph;
+    let params = study.params(graph);
     let reaching = |ends: Vec<Slot>| {
         let marked = upstream(graph, ends.into_iter().map(|slot| graph.owner(slot)));
         let mut positions: Vec<_> =
@@ -105,11 +106,12 @@ pub(super) fn inputs_that_matter(study: &Study, columns: &[Column], run: &Run) -
         positions
     };
     let terms: Vec<_> = columns.iter().filter_map(|column| Some(column.term(run)?.0)).collect();
-    let mut inputs = match reaching(graph.guards.keys().copied().collect()).is_empty() {
-        true => reaching(slots(&terms)),
-        // Another structure may read any.
-        // The number after the inputs is the seed of the blocks.
-        false => (0..study.width()).filter(|&position| position != study.inputs.len()).collect(),
+    let keeps_structure = reaching(graph.guards.keys().copied().collect()).is_empty();
+    let mut inputs = if keeps_structure {
+        reaching(slots(&terms))
+    } else {
+        // Another structure may read any. The number after the inputs is the seed of the blocks.
+        (0..study.width()).filter(|&position| position != study.inputs.len()).collect()
     };
     inputs.sort_unstable();
     inputs.dedup();
@@ -189,28 +191,36 @@ impl Lowering<'_> {
         }
         let inputs = slots(&node.inputs);
         let places = || inputs.iter().map(|slot| self.places[slot.index()]);
+        let lacks_input = places().any(|place| place == Place::Dropped);
+        if node.role() == Some(Role::Goal) && !lacks_input {
+            return self.goal(id);
+        }
         let varies = places().any(|place| place != Place::Fixed);
-        let draws = node.definition().is_some_and(|definition| definition.block.draws());
+        let draws = node.definition().is_some_and(|definition| definition.draws());
         if !(varies || draws && self.study.drawn_from.is_some()) {
             return;
         }
         let simulates = matches!(node.role(), Some(Role::Simulator { .. }));
-        if simulates && !wanted || places().any(|place| place == Place::Dropped) {
+        if (simulates && !wanted) || lacks_input {
             return self.places[node.range()].fill(Place::Dropped);
         }
         self.is_slow |= simulates && varies;
-        let outputs = match node.role() {
-            Some(role) => self.block(role, node),
+        let outputs = match node.transfer() {
+            Some(block) => self.flow_block(block),
             None => self.operator(node).map(|output| vec![output]),
         };
         let Some(outputs) = outputs else {
-            self.step(Task::Node(id, self.boxes.len()), inputs);
+            self.step(Task::Node(id, self.step_outputs.len()), inputs);
             for slot in node.range() {
-                self.places[slot] = Place::Boxed(self.boxes.len());
-                self.boxes.push(None);
+                self.places[slot] = Place::StepOutput(self.step_outputs.len());
+                self.step_outputs.push(None);
             }
             return;
         };
+        self.place_outputs(node, outputs);
+    }
+
+    fn place_outputs(&mut self, node: &Node, outputs: impl IntoIterator<Item = (Operand, Kind)>) {
         for (slot, (operand, kind)) in node.range().zip(outputs) {
             let is_fixed = operand.as_constant() == Some(encode(&self.run.values[slot]));
             self.places[slot] = if is_fixed { Place::Fixed } else { Place::Lanes(operand, kind) };
@@ -218,7 +228,8 @@ impl Lowering<'_> {
     }
 
     fn step(&mut self, task: Task, mut reads: Vec<Slot>) {
-        let (mut step, mut operands) = (Step { task, numbers: vec![], boxed: vec![] }, vec![]);
+        let mut step = Step { task, numbers: Vec::new(), from_steps: Vec::new() };
+        let mut operands = Vec::new();
         reads.sort_unstable();
         reads.dedup();
         for slot in reads {
@@ -227,7 +238,7 @@ impl Lowering<'_> {
                     step.numbers.push((slot, kind));
                     operands.push(operand);
                 }
-                Place::Boxed(index) => step.boxed.push((slot, index)),
+                Place::StepOutput(index) => step.from_steps.push((slot, index)),
                 Place::Fixed | Place::Dropped => {}
             }
         }
@@ -246,9 +257,10 @@ impl Lowering<'_> {
             (Place::Lanes(operand, kind), _) => Some((operand, kind)),
             (Place::Dropped, _) | (_, Kind::Other) => None,
             (Place::Fixed, kind) => Some((Operand::constant(encode(value)), kind)),
-            (Place::Boxed(index), kind) => {
-                let unbox = || self.code.emit(Action::Unbox(index), &[], Bounds::UNKNOWN);
-                Some((*self.boxes[index].get_or_insert_with(unbox), kind))
+            (Place::StepOutput(index), kind) => {
+                let load_output =
+                    || self.code.emit(Action::LoadStepOutput(index), &[], Bounds::UNKNOWN);
+                Some((*self.step_outputs[index].get_or_insert_with(load_output), kind))
             }
         }
     }
@@ -263,7 +275,7 @@ impl Lowering<'_> {
             Place::Lanes(operand, _) => {
                 self.code.require(operand, Bounds(encode(value), encode(value)));
             }
-            Place::Boxed(_) => self.step(Task::Guard(slot, value.clone()), vec![slot]),
+            Place::StepOutput(_) => self.step(Task::Guard(slot, value.clone()), vec![slot]),
             Place::Fixed | Place::Dropped => {}
         }
         // At every point that passes, it is as in the run.
@@ -273,7 +285,7 @@ impl Lowering<'_> {
     fn need(&mut self, slot: Slot) {
         match self.places[slot.index()] {
             Place::Lanes(operand, _) => _ = self.code.require(operand, Bounds::FINITE),
-            Place::Boxed(_) => self.step(Task::Need(slot), vec![slot]),
+            Place::StepOutput(_) => self.step(Task::Need(slot), vec![slot]),
             Place::Fixed | Place::Dropped => {}
         }
     }
@@ -308,7 +320,7 @@ impl Lowering<'_> {
             .collect();
         for goal in run.goals.iter().filter(|goal| goal.target.is_some()) {
             let node = &run.graph.dag[goal.node];
-            let level = self.number(&Term::wire(Slot(node.slots.end - 1)));
+            let level = self.number(&Term::wire(Slot(node.slots.start + output::LEVEL as u32)));
             let sides = level.zip(self.number(&node.inputs[port::TARGET]));
             let reaches = Formula::Compare(Op::GreaterOrEqual, Dimension::NONE);
             verdicts.push(sides.map(|(a, b)| self.code.bounded(reaches, &[a, b], Bounds::RATIO)));
@@ -319,7 +331,7 @@ impl Lowering<'_> {
         let holds = Operand::constant(encode(&Value::Bool(true)));
         let all = verdicts.into_iter().fold(holds, |all, next| self.code.multiply(all, next));
         if all != holds {
-            self.code.act(Action::Judge, &[all]);
+            self.code.act(Action::CheckVerdicts, &[all]);
         }
     }
 }
