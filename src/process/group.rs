@@ -5,6 +5,8 @@ use std::os::unix::process::CommandExt;
 use std::process::{Child, Command};
 use std::sync::atomic::{AtomicI32, Ordering::SeqCst};
 
+use rustix::process::{Pid, Signal, kill_process_group};
+
 const FREE: i32 = 0;
 const RESERVED: i32 = -1;
 const MAX_GROUPS: usize = 1024;
@@ -47,10 +49,11 @@ pub fn kill_process_groups() {
     }
 }
 
-#[expect(unsafe_code, reason = "the standard library cannot signal a group")]
 fn kill(slot: &AtomicI32) {
-    if let group @ 1.. = slot.load(SeqCst) {
-        // SAFETY: no memory is involved, and the group is one that `spawn` made.
-        unsafe { libc::killpg(group, libc::SIGKILL) };
+    if let number @ 1.. = slot.load(SeqCst)
+        && let Some(group) = Pid::from_raw(number)
+    {
+        // It fails only if the group has gone already.
+        kill_process_group(group, Signal::KILL).ok();
     }
 }
