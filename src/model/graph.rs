@@ -176,6 +176,8 @@ pub(crate) enum ScopeKind {
 pub(super) enum TrailStep {
     /// A name for it, or for what holds it, was mentioned.
     Mention { before: Trail, at: Location, scope: ScopeId },
+    /// It passed a list item or an argument that has a `///`.
+    Reason { before: Trail, subject: Location },
     /// It was taken out of a list or a record: its own way into that, then that one's way.
     Join(Trail, Trail),
 }
@@ -246,6 +248,23 @@ impl Graph {
     /// The node at the end of an edge.
     pub fn taker(&self, edge: EdgeIndex) -> NodeId {
         self.dag.raw_edges()[edge.index()].target()
+    }
+
+    /// The mentions and reasons that a wire has passed, from its port back to its block.
+    pub(super) fn steps_back(&self, edge: EdgeIndex) -> Vec<(Trail, TrailStep)> {
+        let mut steps = Vec::new();
+        let mut trails = vec![self.dag[edge].trail];
+        while let Some(trail) = trails.pop() {
+            match self.steps[trail.0 as usize] {
+                _ if trail == Trail::default() => {}
+                step @ (TrailStep::Mention { before, .. } | TrailStep::Reason { before, .. }) => {
+                    steps.push((trail, step));
+                    trails.push(before);
+                }
+                TrailStep::Join(first, then) => trails.extend([first, then]),
+            }
+        }
+        steps
     }
 
     /// The block whose outputs a term is, all of them and in their order.

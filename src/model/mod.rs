@@ -15,6 +15,7 @@ mod load;
 mod names;
 mod order;
 pub(crate) mod program;
+mod reasons;
 mod term;
 mod transfer;
 mod upstream;

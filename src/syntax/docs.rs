@@ -33,6 +33,26 @@ impl Docs {
         lines.join("\n")
     }
 
+    /// The documented item, entry or argument of the list or call `whole` that holds `part`.
+    pub fn part_of(&self, whole: Span, part: Span) -> Option<Span> {
+        let before = self.comments[..self.count_before(part.start)].iter().rev();
+        let mut inside = before.take_while(|comment| comment.span.start > whole.start);
+        inside.find_map(|comment| comment.subject).filter(|subject| subject.contains(part))
+    }
+
+    /// The comments that document nothing. Lines that follow each other count as one.
+    pub fn strays(&self, text: &str) -> Vec<Span> {
+        let mut strays: Vec<Span> = Vec::new();
+        for comment in self.comments.iter().filter(|comment| comment.subject.is_none()) {
+            let between = |last: &Span| &text[last.end as usize..comment.span.start as usize];
+            match strays.last_mut() {
+                Some(last) if between(last).trim().is_empty() => *last = last.to(comment.span),
+                _ => strays.push(comment.span),
+            }
+        }
+        strays
+    }
+
     /// Gives `subject` the comments that stand on lines of their own between `from` and its start.
     pub(super) fn attach(&mut self, text: &str, from: u32, subject: Span) {
         if self.comments.last().is_none_or(|last| last.span.start < from) {

@@ -220,6 +220,19 @@ impl<'a> Checker<'a> {
         format!("{prefix}{}", self.sources.text(name))
     }
 
+    fn report_stray_docs(&mut self) {
+        for (file, module) in (0..).map(FileId).zip(self.modules) {
+            let Some(module) = module else { continue };
+            for stray in module.docs.strays(&self.sources[file].text) {
+                let message = "this `///` documents nothing";
+                let help = "put it on a line of its own before a statement, an input, a list item \
+                    or an argument; for a plain comment, write `//`";
+                let warning = Diagnostic::new(DiagnosticCode::Unused, stray.at(file), message);
+                self.diagnostics.push(warning.help(help));
+            }
+        }
+    }
+
     /// What a syntax error hides may be the use, so then nothing is called unused.
     pub(super) fn report_unused(&mut self) {
         for (def, &used) in self.defs.iter().zip(&self.used) {
@@ -232,6 +245,7 @@ impl<'a> Checker<'a> {
                 self.diagnostics.push(unused(kind, def.name, self.sources));
             }
         }
+        self.report_stray_docs();
         let hides_uses = |diagnostic: &Diagnostic| {
             matches!(diagnostic.code, DiagnosticCode::Syntax | DiagnosticCode::Limit)
         };

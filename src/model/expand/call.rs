@@ -19,7 +19,7 @@ impl Expander<'_> {
         let mut inputs: Vec<_> = call
             .arguments
             .iter()
-            .map(|argument| argument.as_ref().map(|value| self.expression(value)))
+            .map(|argument| argument.as_ref().map(|value| self.argument(at, value)))
             .collect();
         match &call.callee {
             Callee::Block(definition) => {
@@ -42,6 +42,11 @@ impl Expander<'_> {
         }
     }
 
+    fn argument(&mut self, call: Location, value: &Expr) -> Term {
+        let term = self.expression(value);
+        self.with_reason(call, value.at, term)
+    }
+
     /// Fills the ports that the spreads offer. `false` after an error.
     fn spread(
         &mut self,
@@ -52,7 +57,7 @@ impl Expander<'_> {
         inputs: &mut [Option<Term>],
     ) -> bool {
         for spread in &call.spreads {
-            let record = self.expression(&spread.record);
+            let record = self.argument(at, &spread.record);
             let place = spread.record.at;
             let Some(mut names) = record.keys().or(spread.keys.as_ref()).cloned() else {
                 if !matches!(record, Term::Error) {

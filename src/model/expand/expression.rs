@@ -90,7 +90,16 @@ impl Expander<'_> {
 
     fn literal(&mut self, at: Location, keys: Option<&Keys>, items: &[Expr]) -> Term {
         self.spend(at, Cost::items(items.len()));
-        let item = |(index, item): (u32, &Expr)| match &item.kind {
+        let mut terms = Vec::with_capacity(items.len());
+        for (index, item) in (0..).zip(items) {
+            let term = self.item(keys, index, item);
+            terms.push(self.with_reason(at, item.at, term));
+        }
+        self.group(at, keys.cloned(), terms)
+    }
+
+    fn item(&mut self, keys: Option<&Keys>, index: u32, item: &Expr) -> Term {
+        match &item.kind {
             // These make no node, so they need no name.
             ExprKind::Const(_) | ExprKind::Global(_) | ExprKind::Local(_) => self.expression(item),
             ExprKind::Field(base, ..) if !matches!(base.kind, ExprKind::Call(_)) => {
@@ -101,9 +110,7 @@ impl Expander<'_> {
                     .map_or(ScopeKind::Item(index), |keys| ScopeKind::Entry(keys.clone(), index));
                 self.within(kind, |this| this.expression(item))
             }
-        };
-        let items = (0..).zip(items).map(item).collect();
-        self.group(at, keys.cloned(), items)
+        }
     }
 
     fn choose(
@@ -182,7 +189,9 @@ impl Expander<'_> {
         self.repeat(at, &each.list, each.cost, |this, index, item| {
             let local = this.context.base + each.local as usize;
             this.locals[local] = item;
-            this.within(ScopeKind::Item(index as u32), |this| this.expression(&each.item))
+            let term =
+                this.within(ScopeKind::Item(index as u32), |this| this.expression(&each.item));
+            this.with_reason(at, each.item.at, term)
         })
     }
 

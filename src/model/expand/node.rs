@@ -164,6 +164,17 @@ impl Expander<'_> {
         term
     }
 
+    /// Notes the `///`, if any, of the item or argument of `whole` that has the value at `part`.
+    pub(super) fn with_reason(&mut self, whole: Location, part: Location, mut term: Term) -> Term {
+        if !self.counting
+            && let Term::Wire(_, trail) | Term::Group(_, trail) = &mut term
+            && let Some(subject) = self.program.documented_part(whole, part)
+        {
+            *trail = self.step(TrailStep::Reason { before: *trail, subject });
+        }
+        term
+    }
+
     /// An item of a group that came by the trail `outer`.
     pub(super) fn taken(&mut self, item: &Term, outer: Trail) -> Term {
         let mut item = item.clone();

@@ -29,15 +29,9 @@ pub(super) fn route(graph: &Graph, edge: EdgeIndex) -> Vec<Stop> {
     let at = graph.callee(taker.at);
     let mut stops =
         vec![Stop { trail: Trail::default(), edge: Some(edge), at, scope: taker.scope }];
-    let mut trails = vec![graph.dag[edge].trail];
-    while let Some(trail) = trails.pop() {
-        match graph.steps[trail.0 as usize] {
-            _ if trail == Trail::default() => {}
-            TrailStep::Mention { before, at, scope } => {
-                stops.push(Stop { trail, edge: None, at, scope });
-                trails.push(before);
-            }
-            TrailStep::Join(first, then) => trails.extend([first, then]),
+    for (trail, step) in graph.steps_back(edge) {
+        if let TrailStep::Mention { at, scope, .. } = step {
+            stops.push(Stop { trail, edge: None, at, scope });
         }
     }
     stops.reverse();
