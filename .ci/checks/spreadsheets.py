@@ -6,6 +6,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -47,6 +48,51 @@ def compare(name: str, sheet: Any, goal: Goal) -> None:
         expect(f"{name}, sheet {sheet.title}: {key}", value, goal[key])
 
 
+def set_watchdog(book: Any) -> None:
+    (row,) = (row for row in book.worksheets[0].rows if row[9].value == "watchdog")
+    row[10].value = 0.6
+
+
+def edit_board(book: Any) -> None:
+    for sheet in book.worksheets:
+        for row in sheet.rows:
+            if row[9].value == "monitor":
+                row[10].value = 0.98
+            if row[0].value == "upsets":
+                row[1].value = 5000
+
+
+def office(folder: Path, ending: str, names: Iterable[str]) -> None:
+    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
+    files = (folder / f"{name}.xlsx" for name in names)
+    run("soffice", profile, "--headless", "--convert-to", ending, "--outdir", folder / "out", *files)
+
+
+def mechanisms(folder: Path) -> None:
+    model = "tests/spreadsheets/board.sncv"
+    cases = {"board": [], "board-edited": ["--set", "watchdog=98%", "--set", "soft_errors=5000 FIT"]}
+    for name, settings in cases.items():
+        sncv("export", model, "-o", folder / f"{name}.xlsx")
+        book = openpyxl.load_workbook(folder / f"{name}.xlsx")
+        if settings:
+            edit_board(book)
+        book.save(folder / f"{name}.xlsx")
+    office(folder, "xlsx", cases)
+    for name, settings in cases.items():
+        book = openpyxl.load_workbook(folder / f"out/{name}.xlsx", data_only=True)
+        explained = json.loads(sncv("explain", model, "--format", "json", *settings))["goals"]
+        for sheet, goal in zip(book.worksheets, explained, strict=True):
+            compare(name, sheet, goal)
+            rows = {row[0]: row for row in sheet.values}
+            where = f"{name}, sheet {sheet.title}"
+            for mechanism in goal["mechanisms"]:
+                expect(f"{where}: the term of {mechanism['name']}", rows[mechanism["name"]][8], mechanism["dual_point"])
+            for kind in ["permanent", "transient"] if goal.get("by_kind") else []:
+                for key, found in zip(["total", "residual", "latent", "spfm", "lfm"], rows[kind][1:6], strict=True):
+                    expect(f"{where}: {kind} {key}", found, goal[kind][key])
+        print(f"{name}: LibreOffice gives our terms, kinds and levels for {len(explained)} goals")
+
+
 def recalculation(folder: Path) -> None:
     mixed = "tests/spreadsheets/goals.sncv"
     # The last case edits a coverage in the sheet, and the same parameter in the model.
@@ -57,14 +103,12 @@ def recalculation(folder: Path) -> None:
         # openpyxl saves formulas without their results, so no number of ours is left to be read back.
         book = openpyxl.load_workbook(path)
         if name == "edited":
-            (row,) = (row for row in book.worksheets[0].rows if row[9].value == "watchdog")
-            row[10].value = 0.6
+            set_watchdog(book)
         book.save(path)
         expect(f"{name}: the stored SPFM", str(openpyxl.load_workbook(path, data_only=True).worksheets[0]["B2"].value), "None")
 
-    office = ["soffice", f"-env:UserInstallation={(folder / 'profile').as_uri()}", "--headless"]
     for ending in ["xlsx", "ods", "xls"]:
-        run(*office, "--convert-to", ending, "--outdir", folder / "out", *(folder / f"{name}.xlsx" for name in cases))
+        office(folder, ending, cases)
     for name, model in cases.items():
         wanted = goals(model, *(["--set", "watchdog=60%"] if name == "edited" else []))
         book = openpyxl.load_workbook(folder / f"out/{name}.xlsx", data_only=True)
@@ -101,6 +145,7 @@ def published(folder: Path, data: Path) -> None:
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         recalculation(Path(folder))
+        mechanisms(Path(folder))
         if data := os.environ.get("SNCV_DATA"):
             published(Path(folder), Path(data) / "fmeda")
         else:

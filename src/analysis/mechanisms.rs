@@ -11,7 +11,7 @@ use crate::blocks::asil::MultiPoint;
 use crate::blocks::{FaultClass, Plain};
 use crate::eval::totals::GoalFormulas;
 use crate::eval::{Goal, Run};
-use crate::model::{NodeId, Pair, Reader};
+use crate::model::{Graph, NodeId, Pair, Reader, ScopeKind};
 
 /// One mechanism at one goal. Rates are in FIT.
 #[derive(Debug, Serialize)]
@@ -29,10 +29,51 @@ pub(crate) struct Protection {
     pub dual_point: f64,
     /// The goal's residual if the mechanism covered nothing.
     pub residual_without: f64,
+    /// The doc comment of its statement.
+    #[serde(skip)]
+    pub documentation: String,
+    #[serde(skip)]
+    pub node: NodeId,
+}
+
+impl Protection {
+    /// The first few of the blocks that name it.
+    pub fn covers(&self) -> String {
+        const NAMED: usize = 8;
+        match self.coverages.split_at_checked(NAMED) {
+            Some((named, rest)) if !rest.is_empty() => {
+                format!("{} and {} more", named.join(", "), rest.len())
+            }
+            _ => self.coverages.join(", "),
+        }
+    }
+}
+
+/// The doc comment of the innermost statement that makes a node.
+pub(crate) fn own_documentation(graph: &Graph, node: NodeId) -> String {
+    for (_, kind) in graph.enclosing(graph.dag[node].scope) {
+        if let ScopeKind::Binding(name) = kind {
+            return graph.program.documentation(name.file, name.span.start);
+        }
+    }
+    String::new()
+}
+
+/// The multi-point faults of a goal that belong to no mechanism. The run must be sound.
+pub(crate) fn unpaired(run: &Run, goal: &Goal) -> MultiPoint {
+    let math = &mut Plain { values: &run.values };
+    GoalFormulas { math, graph: &run.graph, goal: goal.node }.unpaired()
 }
 
 /// Gives first the mechanism that the goal would miss most. The run must be sound.
 pub(crate) fn protections(run: &Run, goal: &Goal) -> Vec<Protection> {
+    let mut all = protections_as_wired(run, goal);
+    all.sort_by(|a, b| b.residual_without.total_cmp(&a.residual_without).then(a.name.cmp(&b.name)));
+    all
+}
+
+/// The same in the order of the goal's pairs.
+pub(crate) fn protections_as_wired(run: &Run, goal: &Goal) -> Vec<Protection> {
     let graph = &run.graph;
     let pairs = &graph.connections(goal.node).pairs;
     if pairs.is_empty() {
@@ -55,9 +96,10 @@ pub(crate) fn protections(run: &Run, goal: &Goal) -> Vec<Protection> {
             exposure: totals.exposure,
             dual_point: totals.term,
             residual_without: goal.residual + added_residual(run, goal.node, pair, &upstream),
+            documentation: own_documentation(graph, pair.mechanism),
+            node: pair.mechanism,
         });
     }
-    all.sort_by(|a, b| b.residual_without.total_cmp(&a.residual_without).then(a.name.cmp(&b.name)));
     all
 }
 

@@ -62,8 +62,8 @@ impl<R: Reader + MetricFormulas> GoalFormulas<'_, R> {
             Some(kinds) => (self.kind(&kinds.permanent), self.kind(&kinds.transient)),
             None => {
                 let none = self.math.constant(0.0);
-                let permanent = self.kind_results(rates.residual, rates.latent, sources);
-                (permanent, self.kind_results(none, none, none))
+                let permanent = self.math.kind_results(rates.residual, rates.latent, sources);
+                (permanent, self.math.kind_results(none, none, none))
             }
         };
         Totals {
@@ -154,22 +154,7 @@ impl<R: Reader + MetricFormulas> GoalFormulas<'_, R> {
         let residual = self.pieces(&portion.ends.residual, &computed);
         let latent = self.pieces(&portion.ends.latent, &computed);
         let total = self.pieces(&portion.starts, &computed);
-        self.kind_results(residual, latent, total)
-    }
-
-    /// A kind without sources meets every threshold.
-    fn kind_results(
-        &mut self,
-        residual: R::Number,
-        latent: R::Number,
-        total: R::Number,
-    ) -> KindResults<R::Number> {
-        let zero = self.math.constant(0.0);
-        let one = self.math.constant(1.0);
-        let spfm = self.math.spfm(residual, total);
-        let spfm = self.math.if_at_most(total, zero, one, spfm);
-        let lfm = self.math.lfm(residual, latent, total);
-        KindResults { residual, latent, total, spfm, lfm }
+        self.math.kind_results(residual, latent, total)
     }
 
     fn multi_point(&mut self, portion: &Portion) -> MultiPoint<R::Number> {

@@ -5,6 +5,7 @@ mod audit;
 mod common;
 mod export;
 mod habits;
+mod mechanisms;
 mod mistakes;
 
 use std::path::{Path, PathBuf};

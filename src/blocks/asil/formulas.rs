@@ -63,6 +63,21 @@ pub(crate) trait MetricFormulas: Arithmetic {
         self.if_at_most(total, residual, without_rest, metric)
     }
 
+    /// A kind without sources meets every threshold.
+    fn kind_results(
+        &mut self,
+        residual: Self::Number,
+        latent: Self::Number,
+        total: Self::Number,
+    ) -> KindResults<Self::Number> {
+        let zero = self.constant(0.0);
+        let one = self.constant(1.0);
+        let spfm = self.spfm(residual, total);
+        let spfm = self.if_at_most(total, zero, one, spfm);
+        let lfm = self.lfm(residual, latent, total);
+        KindResults { residual, latent, total, spfm, lfm }
+    }
+
     /// The SPFM and the LFM that decide the level. `by_kind` is 0 or 1.
     fn judged(
         &mut self,

@@ -4,14 +4,16 @@ use petgraph::Direction::Incoming;
 use petgraph::visit::EdgeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::table::{Fmeda, Mechanism, Mode, Part};
-use crate::analysis::attribution::{Contribution, contributions};
-use crate::blocks::FaultClass;
+use super::pairing::pairings;
+use super::table::{DualPoint, Fmeda, Kinds, Mechanism, Mode, Pair, Pairing, Part};
+use crate::analysis::attribution::{Contribution, contributions, unrelated};
+use crate::analysis::mechanisms::{own_documentation, protections_as_wired, unpaired};
 use crate::blocks::asil::port;
+use crate::blocks::{FaultClass, basic_event, mechanism};
 use crate::eval::shares::{Shares, shares};
 use crate::eval::{Goal, Run};
-use crate::exchange::text::tidy;
-use crate::model::{NodeId, NodeKind, ScopeKind, Slot, Transfer};
+use crate::exchange::text::{one_line, tidy};
+use crate::model::{NodeId, NodeKind, Slot, Transfer};
 use crate::source::Location;
 use crate::value::RATE_TOLERANCE;
 
@@ -25,24 +27,32 @@ const SECONDS_IN_HOUR: f64 = 3600.0;
 
 /// The run must be sound.
 pub(crate) fn export(run: &Run, goal: &Goal) -> Fmeda {
-    let paths = Paths::new(run, goal.node);
+    let dual_point = dual_point(run, goal);
+    let pairs = dual_point.as_ref().map_or(&[][..], |dual_point| &dual_point.pairs);
+    let paths = Paths::new(run, goal.node, pairs);
     let sources = contributions(run, goal);
     let mut in_scope: FxHashMap<_, usize> = FxHashMap::default();
     for source in &sources {
         *in_scope.entry(scope_of(&source.name)).or_default() += 1;
     }
-    // The import takes `a` and `A` for one part.
-    let mut taken = FxHashMap::<_, usize>::default();
     let mut parts = Vec::new();
     for source in &sources {
         let mut part = paths.part(source, in_scope[&scope_of(&source.name)] == 1);
-        let count =
-            taken.entry(part.name.to_lowercase()).and_modify(|count| *count += 1).or_insert(1);
-        if *count > 1 {
-            part.name += &format!(" ({count})");
+        // The second use of a flow is in the total of neither kind.
+        if goal.by_kind && source.double_count.is_some() {
+            part.modes.iter_mut().for_each(|mode| mode.kind.clone_from(&source.kind));
         }
         parts.push(part);
     }
+    let unrelated = unrelated(run, goal);
+    for source in &unrelated {
+        *in_scope.entry(scope_of(&source.name)).or_default() += 1;
+    }
+    for (source, &flow) in unrelated.iter().zip(&run.graph.connections(goal.node).unrelated) {
+        let scope = scope_of(&source.name).filter(|&scope| in_scope[&Some(scope)] == 1);
+        parts.push(paths.unrelated_part(scope.unwrap_or(&source.name), flow));
+    }
+    tell_apart(parts.iter_mut().map(|part| &mut part.name));
     let given = |port| run.goal_input(goal.node, port).quantity().map(|quantity| quantity.value);
     // A flow that counts twice has two rows, but is in the goal's total once.
     let has_doubles = sources.iter().any(|source| source.double_count.is_some());
@@ -51,7 +61,40 @@ pub(crate) fn export(run: &Run, goal: &Goal) -> Fmeda {
         parts,
         total: given(port::TOTAL).or(has_doubles.then_some(goal.total)),
         lifetime: given(port::LIFETIME).map(|seconds| seconds / SECONDS_IN_HOUR),
+        kinds: goal
+            .by_kind
+            .then_some(Kinds { permanent: goal.permanent, transient: goal.transient }),
+        dual_point,
     }
+}
+
+/// Numbers the names that come again. The import takes `a` and `A` for one name.
+fn tell_apart<'n>(names: impl Iterator<Item = &'n mut String>) {
+    let mut taken = FxHashMap::<_, usize>::default();
+    for name in names {
+        let count = taken.entry(name.to_lowercase()).and_modify(|count| *count += 1).or_insert(1);
+        if *count > 1 {
+            *name += &format!(" ({count})");
+        }
+    }
+}
+
+fn dual_point(run: &Run, goal: &Goal) -> Option<DualPoint> {
+    let mut pairs = Vec::new();
+    for protection in protections_as_wired(run, goal) {
+        let inputs = &run.graph.dag[protection.node].inputs;
+        let hours = |port: usize| run.value(&inputs[port]).number() / SECONDS_IN_HOUR;
+        pairs.push(Pair {
+            name: one_line(&protection.name),
+            remark: format!("Covers {}.\n{}", protection.covers(), protection.documentation),
+            covered: protection.covered,
+            own: protection.own,
+            interval: hours(mechanism::port::INTERVAL),
+            repair: hours(mechanism::port::REPAIR),
+        });
+    }
+    tell_apart(pairs.iter_mut().map(|pair| &mut pair.name));
+    (!pairs.is_empty()).then(|| DualPoint { pairs, unpaired: unpaired(run, goal) })
 }
 
 /// `mcu` for `mcu.modes`.
@@ -67,10 +110,14 @@ struct Paths<'r> {
     shares: Vec<Shares>,
     /// The block that each flow enters next.
     next: FxHashMap<Slot, NodeId>,
+    pairs: &'r [Pair],
+    pairings: Vec<Option<Pairing>>,
+    /// The name of the mechanism that a Coverage has at `by:`.
+    covered_by: FxHashMap<NodeId, &'r str>,
 }
 
 impl<'r> Paths<'r> {
-    fn new(run: &'r Run, goal: NodeId) -> Self {
+    fn new(run: &'r Run, goal: NodeId, pairs: &'r [Pair]) -> Self {
         let dag = &run.graph.dag;
         let doubles = run.graph.allowed_doubles.iter().filter(|double| double.goal == goal);
         let second_uses: FxHashSet<_> = doubles.map(|double| double.edge).collect();
@@ -88,7 +135,18 @@ impl<'r> Paths<'r> {
                 }
             }
         }
-        Self { run, shares: shares(run, goal, |edge, _| second_uses.contains(&edge)), next }
+        let mut covered_by = FxHashMap::default();
+        for (wired, pair) in run.graph.connections(goal).pairs.iter().zip(pairs) {
+            covered_by.extend(wired.coverages.iter().map(|&id| (id, &*pair.name)));
+        }
+        Self {
+            run,
+            shares: shares(run, goal, |edge, _| second_uses.contains(&edge)),
+            next,
+            pairs,
+            pairings: pairings(&run.graph, goal, &second_uses),
+            covered_by,
+        }
     }
 
     /// The block that a flow enters next, if that divides it into modes as a Split does.
@@ -110,12 +168,25 @@ impl<'r> Paths<'r> {
 
     /// The doc comment of the innermost statement that makes a node.
     fn own_doc(&self, node: NodeId) -> String {
-        let mut scopes = self.run.graph.enclosing(self.run.graph.dag[node].scope);
-        let name =
-            scopes.find_map(
-                |(_, kind)| if let ScopeKind::Binding(name) = kind { Some(*name) } else { None },
-            );
-        name.map_or(String::new(), |name| self.doc(name))
+        own_documentation(&self.run.graph, node)
+    }
+
+    fn source_doc(&self, source: NodeId) -> String {
+        let mut docs = vec![self.doc(self.run.graph.statement(source)), self.own_doc(source)];
+        docs.dedup();
+        docs.join("\n").trim().into()
+    }
+
+    fn unrelated_part(&self, name: &str, flow: Slot) -> Part {
+        let source = self.run.graph.owner(flow);
+        let kind = self.run.value(&self.run.graph.dag[source].inputs[basic_event::port::KIND]);
+        Part {
+            name: name.into(),
+            remark: self.source_doc(source),
+            rate: Some(self.run.rate(flow)),
+            is_unrelated: true,
+            modes: vec![Mode { kind: kind.text().into(), ..Mode::whole() }],
+        }
     }
 
     /// The outputs of a Split with their shares.
@@ -133,10 +204,13 @@ impl<'r> Paths<'r> {
             let share = |rate: f64| if rate > 0.0 { rate / source.rate } else { 0.0 };
             part.modes =
                 net(Shares::from_fn(|class| share(source.classes()[class])), Mode::whole());
+            // Its faults may have passed a mechanism before their second use.
+            for mode in part.modes.iter_mut().filter(|mode| mode.multi_point) {
+                mode.pairing =
+                    if self.pairs.is_empty() { Pairing::Unpaired } else { Pairing::Several };
+            }
         } else {
-            let mut docs = vec![self.doc(graph.statement(source.node)), self.own_doc(source.node)];
-            docs.dedup();
-            part.remark = docs.join("\n").trim().into();
+            part.remark = self.source_doc(source.node);
             if let Some((_, split)) = self.next_split(flow).filter(has_one_input) {
                 for (flow, share) in self.branches(split) {
                     let name = graph.output_name(flow);
@@ -167,6 +241,7 @@ impl<'r> Paths<'r> {
     /// One row if it can be, and as the model has it if that is a single mechanism.
     fn modes(&self, flow: Slot, mode: Mode) -> Vec<Mode> {
         let shares = self.shares[flow.index()];
+        let mode = Mode { pairing: self.pairings[flow.index()].unwrap_or_default(), ..mode };
         if let Some(row) = self.as_written(flow, &mode).filter(|row| gives(row, shares)) {
             return vec![row];
         }
@@ -177,6 +252,14 @@ impl<'r> Paths<'r> {
                 row.mechanism.name.clone_from(&mechanisms);
             } else if row.multi_point && row.latent_mechanism.coverage > 0.0 {
                 row.latent_mechanism.name.clone_from(&mechanisms);
+            }
+        }
+        for row in &mut rows {
+            if let Pairing::Own(position) = row.pairing
+                && row.latent_mechanism.name.is_empty()
+                && row.latent_mechanism.coverage > 0.0
+            {
+                row.latent_mechanism.name = format!("self-test of {}", self.pairs[position].name);
             }
         }
         rows
@@ -208,12 +291,15 @@ impl<'r> Paths<'r> {
         })
     }
 
-    /// It is named after the parameter at the Coverage's port, or else after the Coverage.
+    /// It is named after the `Mechanism`, the parameter at the Coverage's port, or the Coverage.
     fn mechanism(&self, id: NodeId, port: usize) -> Mechanism {
         let graph = &self.run.graph;
         let node = &graph.dag[id];
         let input = &node.inputs[port];
         let coverage = self.run.value(input).number();
+        if let Some(&name) = self.covered_by.get(&id) {
+            return Mechanism { name: if coverage > 0.0 { name } else { "" }.into(), coverage };
+        }
         let origin = input.slot().map(|slot| graph.owner(graph.before_checks(slot)));
         let name = match (origin, node.definition()) {
             (Some(origin), Some(block)) if matches!(graph.dag[origin].kind, NodeKind::Param) => {
@@ -238,7 +324,8 @@ impl<'r> Paths<'r> {
         while let Some(&node) = nodes.get(at).filter(|_| at < SEARCHED) {
             if graph.dag[node].transfer().is_some_and(Transfer::covers) {
                 let name = graph.name(node);
-                let name = scope_of(&name).map_or(&*name, |scope| scope).to_owned();
+                let statement = scope_of(&name).unwrap_or(&name);
+                let name = self.covered_by.get(&node).copied().unwrap_or(statement).to_owned();
                 if !names.contains(&name) {
                     names.push(name);
                 }

@@ -8,6 +8,7 @@ use super::lines::{self, Line};
 use super::options::Options;
 use super::parts;
 use super::role::ColumnRole;
+use super::summary;
 use super::table::Fmeda;
 use super::unit::PERCENT;
 use super::values::Values;
@@ -130,6 +131,7 @@ impl Import {
         if findings.has_errors() {
             return;
         }
+        summary::set_aside(&mut sheet, header, findings);
         header.tell_defaults(&sheet, findings);
         lines::fill_merges(&mut sheet, header, findings);
         let mut values = Values::new(header);
@@ -174,8 +176,8 @@ impl Import {
         let mut fmeda = Fmeda {
             remark: titles.map(lines::text).collect::<Vec<_>>().join("\n"),
             parts: read.parts,
-            total: None,
             lifetime: options.lifetime,
+            ..Fmeda::default()
         };
         audit::read_settings(&figures, &values, &mut fmeda, findings);
         if findings.has_errors() {

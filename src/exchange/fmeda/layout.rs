@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use super::formula::{FormulaWriter, WithFlags};
-use super::table::{Fmeda, Mode, Part, Rates, Row};
+use super::table::{Fmeda, Mode, Pairing, Part, Rates, Row};
 use crate::blocks::{Arithmetic, FaultClass, PerClass};
 use crate::formats::table::column_name;
 
@@ -36,12 +36,13 @@ pub(super) enum Column {
     LatentMechanism,
     LatentCoverage,
     Class(FaultClass),
+    Pairing,
     Remarks,
 }
 
 /// Each column in its order, with its heading and its least width in characters. Positions and
 /// letters follow from this.
-pub(super) const COLUMNS: [(Column, &str, u8); 19] = [
+const COLUMNS: [(Column, &str, u8); 20] = [
     (Column::Part, "Part", 18),
     (Column::PartRate, "Failure rate (FIT)", 12),
     (Column::SafetyRelated, "Safety related?", 12),
@@ -60,8 +61,21 @@ pub(super) const COLUMNS: [(Column, &str, u8); 19] = [
     (Column::Class(FaultClass::Latent), "Latent (FIT)", 12),
     (Column::Class(FaultClass::Detected), "Detected (FIT)", 12),
     (Column::Class(FaultClass::Safe), "Safe (FIT)", 12),
+    (Column::Pairing, "PMHF pair", 14),
     (Column::Remarks, "Remarks", 14),
 ];
+
+/// Only a goal with mechanisms has the column of the pairs. No formula reads the one behind it.
+pub(super) fn columns(fmeda: &Fmeda) -> impl Iterator<Item = (Column, &'static str, u8)> + use<> {
+    let has_pairs = fmeda.dual_point.is_some();
+    COLUMNS.into_iter().filter(move |(column, ..)| has_pairs || *column != Column::Pairing)
+}
+
+/// In the column of the pairs, these follow the name of a mechanism.
+pub(super) const COVERED: &str = ": covered";
+pub(super) const OWN: &str = ": own fault";
+/// Stands there for a row that belongs to more than one term.
+pub(super) const SEVERAL: &str = "several";
 
 impl Column {
     pub(super) fn position(self) -> usize {
@@ -107,31 +121,44 @@ static FORMULAS: LazyLock<RowFormulas> = LazyLock::new(|| {
 });
 
 pub(super) struct Line<'f> {
+    fmeda: &'f Fmeda,
     pub(super) part: &'f Part,
     pub(super) mode: &'f Mode,
     /// How many rows of its part stand above it.
     pub(super) place: usize,
+    pairing: String,
     remark: String,
 }
 
 pub(super) fn lines(fmeda: &Fmeda) -> impl Iterator<Item = Line<'_>> {
-    fmeda.parts.iter().flat_map(|part| {
+    fmeda.parts.iter().flat_map(move |part| {
         part.modes.iter().enumerate().map(move |(place, mode)| {
             let remark = format!("{}\n{}", if place == 0 { &part.remark } else { "" }, mode.remark);
-            Line { part, mode, place, remark: remark.trim().into() }
+            let pairing = pairing_text(fmeda, mode.pairing);
+            Line { fmeda, part, mode, place, pairing, remark: remark.trim().into() }
         })
     })
 }
 
+fn pairing_text(fmeda: &Fmeda, pairing: Pairing) -> String {
+    let pairs = fmeda.dual_point.as_ref().map_or(&[][..], |dual_point| &dual_point.pairs);
+    match pairing {
+        Pairing::Unpaired => String::new(),
+        Pairing::Covered(position) => format!("{}{COVERED}", pairs[position].name),
+        Pairing::Own(position) => format!("{}{OWN}", pairs[position].name),
+        Pairing::Several => SEVERAL.into(),
+    }
+}
+
 impl Line<'_> {
-    pub(super) fn values(&self) -> [Value<'_>; COLUMNS.len()] {
+    pub(super) fn values(&self) -> impl Iterator<Item = Value<'_>> {
         use Value::{Computed, Flag, Rate, Ratio, Text};
         let mode = self.mode;
         let rates = mode.rates();
-        COLUMNS.map(|(column, ..)| match column {
+        columns(self.fmeda).map(move |(column, ..)| match column {
             Column::Part => Text(&self.part.name),
             Column::PartRate => Rate(self.part.rate.unwrap_or(mode.rate)),
-            Column::SafetyRelated => Flag(true),
+            Column::SafetyRelated => Flag(!self.part.is_unrelated),
             Column::Mode => Text(&mode.name),
             Column::Kind => Text(&mode.kind),
             Column::Distribution => Ratio(mode.share),
@@ -144,6 +171,7 @@ impl Line<'_> {
             Column::LatentMechanism => Text(&mode.latent_mechanism.name),
             Column::LatentCoverage => Ratio(mode.latent_mechanism.coverage),
             Column::Class(class) => Computed(rates.classes()[class], &FORMULAS.classes[class]),
+            Column::Pairing => Text(&self.pairing),
             Column::Remarks => Text(&self.remark),
         })
     }

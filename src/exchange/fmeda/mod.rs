@@ -2,7 +2,8 @@
 //!
 //! In: `header` finds the columns, `lines` sorts the rows, `parts` and `mode` read them into a `table`,
 //! `audit` checks the sheet's own figures, and `model` writes the source.
-//! Out: `export` makes a `table` of each goal, and `workbook` or `csv` writes it in the `layout`.
+//! Out: `export` makes a `table` of each goal, and `workbook` or `csv` writes it in the `layout`,
+//! with a `summary` of the kinds and of the mechanisms, whose rows `pairing` finds.
 
 mod audit;
 mod cell;
@@ -20,8 +21,10 @@ mod lines;
 mod mode;
 mod model;
 mod options;
+mod pairing;
 mod parts;
 mod role;
+mod summary;
 mod table;
 mod unit;
 mod values;

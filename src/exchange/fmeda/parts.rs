@@ -328,7 +328,7 @@ impl<'s> Reader<'_, 's> {
                 .filter(|(line, _)| *line == Line::Part)
                 .map(|(_, row)| self.modes.remark(row)),
         );
-        let mut part = Part { name, remark: remarks.join("\n"), rate, modes: Vec::new() };
+        let mut part = Part { name, remark: remarks.join("\n"), rate, ..Part::default() };
         let mut modes: Vec<_> = rows
             .iter()
             .zip(related)

@@ -4,7 +4,7 @@ use std::iter::Sum;
 use std::ops::Add;
 
 use super::formula::WithFlags;
-use crate::blocks::asil::{MetricFormulas, MultiPoint};
+use crate::blocks::asil::{KindResults, MetricFormulas, MultiPoint};
 use crate::blocks::{Outlet, PerClass, Plain, coverage};
 
 /// The mean time to failure at 1 FIT, in hours.
@@ -18,6 +18,67 @@ pub(crate) struct Fmeda {
     pub(crate) total: Option<f64>,
     /// In hours.
     pub(crate) lifetime: Option<f64>,
+    /// This is there if the two kinds decide the level.
+    pub(crate) kinds: Option<Kinds>,
+    /// This is there if the goal has mechanisms.
+    pub(crate) dual_point: Option<DualPoint>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Kinds {
+    pub(crate) permanent: KindResults,
+    pub(crate) transient: KindResults,
+}
+
+/// The multi-point faults, by the term of PMHF that they belong to.
+#[derive(Debug)]
+pub(crate) struct DualPoint {
+    pub(crate) pairs: Vec<Pair>,
+    pub(crate) unpaired: MultiPoint,
+}
+
+/// A mechanism's own faults, and those that it covers. Times are in hours.
+#[derive(Debug)]
+pub(crate) struct Pair {
+    pub(crate) name: String,
+    pub(crate) remark: String,
+    pub(crate) covered: MultiPoint,
+    pub(crate) own: MultiPoint,
+    pub(crate) interval: f64,
+    pub(crate) repair: f64,
+}
+
+/// Where the multi-point faults of a row count. A number is a position in [`DualPoint::pairs`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) enum Pairing {
+    #[default]
+    Unpaired,
+    Covered(usize),
+    Own(usize),
+    /// They count in more than one place, in shares that the row does not show.
+    Several,
+}
+
+impl Pair {
+    pub(super) fn exposure(&self) -> f64 {
+        Plain::new().exposure(self.interval, self.repair)
+    }
+
+    pub(super) fn term(&self, lifetime: Option<f64>) -> f64 {
+        let Some(hours) = lifetime else { return 0.0 };
+        Plain::new().pair_term(self.covered, self.own, hours, self.exposure(), MEAN_LIFE)
+    }
+}
+
+impl DualPoint {
+    /// The term of the faults that belong to no mechanism.
+    pub(super) fn estimate(&self, lifetime: Option<f64>) -> f64 {
+        Plain::new().unpaired_term(self.unpaired, lifetime.unwrap_or(0.0), MEAN_LIFE)
+    }
+
+    fn sum(&self, lifetime: Option<f64>) -> f64 {
+        self.estimate(lifetime) + self.pairs.iter().map(|pair| pair.term(lifetime)).sum::<f64>()
+    }
 }
 
 #[derive(Debug, Default)]
@@ -26,6 +87,8 @@ pub(crate) struct Part {
     pub(crate) remark: String,
     /// What the modes are shares of. Without it, each has only its own rate.
     pub(crate) rate: Option<f64>,
+    /// A part that is not safety related has modes without a rate.
+    pub(crate) is_unrelated: bool,
     pub(crate) modes: Vec<Mode>,
 }
 
@@ -42,6 +105,7 @@ pub(crate) struct Mode {
     pub(crate) mechanism: Mechanism,
     pub(crate) multi_point: bool,
     pub(crate) latent_mechanism: Mechanism,
+    pub(crate) pairing: Pairing,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -165,9 +229,10 @@ impl Fmeda {
         let math = &mut Plain::new();
         let spfm = math.spfm(rates.residual, total);
         let lfm = math.lfm(rates.residual, rates.latent, total);
-        let multi_point = MultiPoint { latent: rates.latent, detected: rates.detected };
-        let hours = self.lifetime.unwrap_or(0.0);
-        let pmhf = rates.residual + math.unpaired_term(multi_point, hours, MEAN_LIFE);
+        let unpaired = MultiPoint { latent: rates.latent, detected: rates.detected };
+        let without_pairs = DualPoint { pairs: Vec::new(), unpaired };
+        let dual_point = self.dual_point.as_ref().unwrap_or(&without_pairs);
+        let pmhf = rates.residual + dual_point.sum(self.lifetime);
         Metrics { rates, total, spfm, lfm, pmhf }
     }
 }

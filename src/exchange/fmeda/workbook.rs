@@ -7,7 +7,8 @@ use rust_xlsxwriter::{
 use unicode_width::UnicodeWidthStr;
 
 use super::formula::FormulaWriter;
-use super::layout::{COLUMNS, Column, GIVEN_TOTAL, LIFETIME, Line, ROW, Value, lines, sums};
+use super::layout::{Column, GIVEN_TOTAL, LIFETIME, Line, ROW, Value, columns, lines, sums};
+use super::summary::{Entry, Places, Summaries, Summary, summaries};
 use super::table::{Fmeda, MEAN_LIFE, Metrics};
 use crate::blocks::asil::{Metric, MetricFormulas, MultiPoint, ON_THRESHOLD};
 use crate::blocks::{Arithmetic, FaultClass};
@@ -32,6 +33,9 @@ const LEVEL: Cell = Cell { row: 1, column: 7, label: "Level" };
 const TOTAL: Cell = Cell { row: 2, column: 1, label: GIVEN_TOTAL };
 const HOURS: Cell = Cell { row: 2, column: 3, label: LIFETIME };
 const TARGET: Cell = Cell { row: 2, column: 5, label: "Target" };
+const PERMANENT_SPFM: Cell = Cell { row: 1, column: 10, label: "Permanent SPFM" };
+const PERMANENT_LFM: Cell = Cell { row: 1, column: 13, label: "Permanent LFM" };
+const TRANSIENT_SPFM: Cell = Cell { row: 2, column: 10, label: "Transient SPFM" };
 
 impl Cell {
     fn name(self) -> String {
@@ -40,6 +44,13 @@ impl Cell {
 }
 
 const RATE: &str = "[=0]0;[<0.001]0.00E+00;0.000";
+const METRIC: &str = "0.00##%";
+
+/// The height of a line of text in points, and the most lines that a row can have.
+const LINE_HEIGHT: u32 = 15;
+const MAX_LINES: usize = 27;
+/// The most characters that a cell can hold.
+const MAX_TEXT: usize = 32_767;
 
 pub(crate) fn workbook<'g>(
     goals: impl Iterator<Item = (&'g Goal, Fmeda)>,
@@ -52,8 +63,19 @@ pub(crate) fn workbook<'g>(
     for (goal, fmeda) in goals {
         let sheet = book.add_worksheet().set_name(sheet_name(&goal.name, &mut taken))?;
         let metrics = fmeda.metrics();
-        let totals = write_table(sheet, &fmeda, &metrics)?;
-        write_metrics(sheet, &fmeda, goal, &metrics, totals + 1)?;
+        let widths = widths(&fmeda, &metrics);
+        let totals = write_table(sheet, &fmeda, &metrics, &widths)?;
+        let places = Places {
+            header: HEADER as usize + 1,
+            totals: totals as usize + 1,
+            hours: HOURS.name(),
+        };
+        let summaries = summaries(&fmeda, &places);
+        let mut last = totals;
+        for summary in &summaries.tables {
+            last = write_summary(sheet, summary, last + 2, &widths)?;
+        }
+        write_metrics(sheet, &fmeda, goal, &metrics, &summaries, totals + 1)?;
         sheet.set_freeze_panes(HEADER + 1, 1)?.set_repeat_rows(HEADER, HEADER)?;
         sheet
             .set_margins(0.4, 0.4, 0.5, 0.6, 0.3, 0.3)
@@ -97,31 +119,51 @@ fn room(value: Value) -> usize {
     }
 }
 
-fn widths(fmeda: &Fmeda, metrics: &Metrics) -> [usize; COLUMNS.len()] {
+fn widths(fmeda: &Fmeda, metrics: &Metrics) -> Vec<usize> {
     const WIDEST: usize = 48;
-    let mut widths = COLUMNS.map(|(_, _, width)| usize::from(width));
+    let mut widths: Vec<_> = columns(fmeda).map(|(_, _, width)| usize::from(width)).collect();
     let mut fit =
         |column: usize, value: Value| widths[column] = widths[column].max(room(value).min(WIDEST));
     for line in lines(fmeda) {
-        line.values().into_iter().enumerate().for_each(|(column, value)| fit(column, value));
+        line.values().enumerate().for_each(|(column, value)| fit(column, value));
     }
     for (column, sum) in sums(&metrics.rates) {
         fit(column.position(), Value::Rate(sum));
+    }
+    for pair in fmeda.dual_point.iter().flat_map(|dual_point| &dual_point.pairs) {
+        fit(0, Value::Text(&pair.name));
     }
     fit(usize::from(PMHF.column), Value::Rate(metrics.pmhf));
     widths
 }
 
-/// Gives the row of the totals.
-fn write_table(sheet: &mut Worksheet, fmeda: &Fmeda, metrics: &Metrics) -> Result<u32, XlsxError> {
-    let heading = Format::new()
+fn heading_format() -> Format {
+    Format::new()
         .set_bold()
         .set_text_wrap()
         .set_font_color("FFFFFF")
-        .set_background_color("1F3A5F");
-    let heading = heading.set_align(FormatAlign::Center).set_align(FormatAlign::VerticalCenter);
-    let widths = widths(fmeda, metrics);
-    for ((column, (_, text, _)), width) in (0..).zip(COLUMNS).zip(widths) {
+        .set_background_color("1F3A5F")
+        .set_align(FormatAlign::Center)
+        .set_align(FormatAlign::VerticalCenter)
+}
+
+/// Not every program fits a row to its wrapped text.
+fn fit_height(sheet: &mut Worksheet, row: u32, lines: usize) -> Result<(), XlsxError> {
+    if lines > 1 {
+        sheet.set_row_height(row, LINE_HEIGHT * lines.min(MAX_LINES) as u32)?;
+    }
+    Ok(())
+}
+
+/// Gives the row of the totals.
+fn write_table(
+    sheet: &mut Worksheet,
+    fmeda: &Fmeda,
+    metrics: &Metrics,
+    widths: &[usize],
+) -> Result<u32, XlsxError> {
+    let heading = heading_format();
+    for ((column, (_, text, _)), &width) in (0..).zip(columns(fmeda)).zip(widths) {
         sheet
             .set_column_width(column, width as u32)?
             .write_string_with_format(HEADER, column, text, &heading)?;
@@ -136,12 +178,8 @@ fn write_table(sheet: &mut Worksheet, fmeda: &Fmeda, metrics: &Metrics) -> Resul
     for line in lines(fmeda) {
         row += 1;
         write_line(sheet, row, &line, &looks[line.place.min(1)])?;
-        // Not every program fits a row to its wrapped text.
-        let wraps =
-            line.values().into_iter().zip(widths).map(|(value, width)| room(value).div_ceil(width));
-        if let Some(wraps @ 2..) = wraps.max() {
-            sheet.set_row_height(row, 15 * wraps.min(27) as u32)?;
-        }
+        let wraps = line.values().zip(widths).map(|(value, &width)| room(value).div_ceil(width));
+        fit_height(sheet, row, wraps.max().unwrap_or(1))?;
         if flags.is_empty() {
             flags.extend(
                 (0..).zip(line.values()).filter_map(|(column, value)| {
@@ -159,7 +197,7 @@ fn write_table(sheet: &mut Worksheet, fmeda: &Fmeda, metrics: &Metrics) -> Resul
     let last = row + 1;
     let totals = last;
     let total = Format::new().set_bold().set_border_top(FormatBorder::Medium).set_num_format(RATE);
-    for column in 0..COLUMNS.len() as u16 {
+    for column in 0..widths.len() as u16 {
         sheet.write_string_with_format(
             totals,
             column,
@@ -178,6 +216,57 @@ fn write_table(sheet: &mut Worksheet, fmeda: &Fmeda, metrics: &Metrics) -> Resul
         )?;
     }
     Ok(totals)
+}
+
+/// Writes its headings in the row `top`, and gives its last row.
+fn write_summary(
+    sheet: &mut Worksheet,
+    summary: &Summary,
+    top: u32,
+    widths: &[usize],
+) -> Result<u32, XlsxError> {
+    const HEADING_LINES: usize = 3;
+    let heading = heading_format();
+    for (column, text) in (0..).zip(summary.headings) {
+        sheet.write_string_with_format(top, column, *text, &heading)?;
+    }
+    fit_height(sheet, top, HEADING_LINES)?;
+    let looks = Looks::new(Format::new());
+    let ratio = looks.computed.clone().set_num_format(METRIC);
+    let hours = looks.rate.clone().set_num_format("General");
+    // A remark takes the rest of the row.
+    let remarks = summary.headings.len();
+    let remark_width: usize = widths[remarks..].iter().sum();
+    let mut row = top;
+    for line in &summary.rows {
+        row += 1;
+        sheet.write_string_with_format(row, 0, clipped(&line.name, MAX_TEXT), &looks.text)?;
+        for (column, entry) in (1..).zip(&line.entries) {
+            match entry {
+                Entry::Empty => continue,
+                Entry::Input(value) => sheet.write_number_with_format(row, column, *value, &hours),
+                Entry::Number(value, formula) => {
+                    let formula = cached(formula, *value);
+                    sheet.write_formula_with_format(row, column, formula, &looks.computed)
+                }
+                Entry::Ratio(value, formula) => {
+                    sheet.write_formula_with_format(row, column, cached(formula, *value), &ratio)
+                }
+            }?;
+        }
+        let remark = one_line(&line.remark);
+        let remark = clipped(&remark, MAX_TEXT);
+        sheet.merge_range(
+            row,
+            remarks as u16,
+            row,
+            widths.len() as u16 - 1,
+            remark,
+            &looks.text,
+        )?;
+        fit_height(sheet, row, room(Value::Text(remark)).div_ceil(remark_width))?;
+    }
+    Ok(row)
 }
 
 struct Looks {
@@ -223,7 +312,7 @@ fn write_line(
             Value::Text(text) => sheet.write_string_with_format(
                 row,
                 column,
-                clipped(&one_line(text), 32_767),
+                clipped(&one_line(text), MAX_TEXT),
                 &looks.text,
             ),
             Value::Rate(rate)
@@ -261,6 +350,7 @@ fn write_metrics(
     fmeda: &Fmeda,
     goal: &Goal,
     metrics: &Metrics,
+    summaries: &Summaries,
     totals: u32,
 ) -> Result<(), XlsxError> {
     let title = one_line(&format!(
@@ -284,17 +374,32 @@ fn write_metrics(
         .set_border(FormatBorder::Thin)
         .set_border_color("9AA5B1");
     let result = input.clone().set_bold().set_background_color("EEF2F6");
-    let [spfm, lfm, pmhf] = metric_formulas(totals);
-    let cells = [
-        (SPFM, cached(&spfm, metrics.spfm), "0.00##%"),
-        (LFM, cached(&lfm, metrics.lfm), "0.00##%"),
+    let [spfm, lfm, pmhf] = metric_formulas(totals, summaries.dual_point.as_deref());
+    let mut cells = vec![
+        (SPFM, cached(&spfm, metrics.spfm), METRIC),
+        (LFM, cached(&lfm, metrics.lfm), METRIC),
         (PMHF, cached(&pmhf, metrics.pmhf), RATE),
     ];
+    let mut deciding = vec![(Metric::Spfm, SPFM), (Metric::Lfm, LFM)];
+    if let Some([permanent, transient]) = &summaries.kinds {
+        deciding.clear();
+        for (metric, cell, source, value) in [
+            (Metric::Spfm, PERMANENT_SPFM, &permanent.spfm, goal.permanent.spfm),
+            (Metric::Spfm, TRANSIENT_SPFM, &transient.spfm, goal.transient.spfm),
+            (Metric::Lfm, PERMANENT_LFM, &permanent.lfm, goal.permanent.lfm),
+        ] {
+            sheet.write_string_with_format(cell.row, cell.column - 1, cell.label, &label)?;
+            cells.push((cell, cached(source, value), METRIC));
+            deciding.push((metric, cell));
+        }
+        sheet.write_string(LEVEL.row + 1, LEVEL.column, "by kind")?;
+    }
+    deciding.push((Metric::Pmhf, PMHF));
     for (cell, formula, shown) in cells {
         let format = result.clone().set_num_format(shown);
         sheet.write_formula_with_format(cell.row, cell.column, formula, &format)?;
     }
-    let level = Formula::new(level_formula(goal.strict)).set_result(goal.level.title());
+    let level = Formula::new(level_formula(&deciding, goal.strict)).set_result(goal.level.title());
     sheet.write_formula_with_format(LEVEL.row, LEVEL.column, level, &result)?;
     sheet.write_with_format(TOTAL.row, TOTAL.column, fmeda.total, &input)?;
     sheet.write_with_format(HOURS.row, HOURS.column, fmeda.lifetime, &input)?;
@@ -303,8 +408,9 @@ fn write_metrics(
     Ok(())
 }
 
-/// The formulas of SPFM, LFM and PMHF, from the sums in the row with this number.
-fn metric_formulas(totals: u32) -> [String; 3] {
+/// The formulas of SPFM, LFM and PMHF, from the sums in the row with this number. `terms` is the
+/// sum of the dual-point terms, if they have a table.
+fn metric_formulas(totals: u32, terms: Option<&str>) -> [String; 3] {
     let mut math = FormulaWriter::default();
     let sum = |column: Column| format!("{}{totals}", column.letter());
     let residual = math.atom(sum(Column::Class(FaultClass::Residual)));
@@ -315,13 +421,16 @@ fn metric_formulas(totals: u32) -> [String; 3] {
     let hours = math.atom(HOURS.name());
     let spfm = math.spfm(residual, total);
     let lfm = math.lfm(residual, latent, total);
-    let dual_point = math.unpaired_term(MultiPoint { latent, detected }, hours, MEAN_LIFE);
+    let dual_point = match terms {
+        Some(terms) => math.atom(terms),
+        None => math.unpaired_term(MultiPoint { latent, detected }, hours, MEAN_LIFE),
+    };
     let pmhf = math.add(residual, dual_point);
     [spfm, lfm, pmhf].map(|formula| math.text(formula).to_owned())
 }
 
 /// As in a model, a metric very near a threshold is on it.
-fn level_formula(strict: bool) -> String {
+fn level_formula(deciding: &[(Metric, Cell)], strict: bool) -> String {
     let below = format!("(1-{ON_THRESHOLD:E})");
     let above = format!("(1+{ON_THRESHOLD:E})");
     let mut formula = "\"QM\"".to_owned();
@@ -335,8 +444,7 @@ fn level_formula(strict: bool) -> String {
                 Metric::Spfm | Metric::Lfm => format!("{threshold}*{below}<={cell}"),
             })
         };
-        let conditions: Vec<_> =
-            Metric::ALL.into_iter().zip([SPFM, LFM, PMHF]).filter_map(condition).collect();
+        let conditions: Vec<_> = deciding.iter().copied().filter_map(condition).collect();
         formula = format!("IF(AND({}),\"{}\",{formula})", conditions.join(","), level.title());
     }
     formula
