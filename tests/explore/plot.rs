@@ -90,3 +90,23 @@ fn samples_give_histograms() {
     let svg = plot(include_str!("../../examples/uncertainty.sncv"), "sample | --samples=2000");
     assert_labels(&svg, &["goal.spfm [%]", "goal.level", "samples [%]", "ASIL C"]);
 }
+
+#[test]
+fn by_kind_has_thresholds_only_on_the_metrics_that_decide() {
+    let model = "param dc: ratio = 90%
+        hard = Coverage(BasicEvent(100 FIT), dc: dc, latent_dc: 80%)
+        soft = Coverage(BasicEvent(900 FIT, kind: \"transient\"), dc: 99%)
+        goal = ASIL(of: [hard, soft], by_kind: true)";
+    let sweep = "sweep | --vary=dc=80%..100%";
+    let table = run(model, sweep).ok();
+    for column in ["goal.spfm", "goal.permanent.spfm", "goal.permanent.lfm", "goal.transient.spfm"]
+    {
+        assert!(table.lines().next().unwrap().contains(column), "{table}");
+    }
+    let whole = plot(model, sweep);
+    assert!(whole.contains("goal.permanent.spfm") && !whole.contains("goal.spfm"), "{whole}");
+    for (column, decides) in [("spfm", false), ("transient.lfm", false), ("permanent.spfm", true)] {
+        let svg = plot(model, &format!("{sweep} | --get=goal.{column}"));
+        assert_eq!(svg.contains("ASIL D"), decides, "{column}");
+    }
+}

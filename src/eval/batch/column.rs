@@ -1,8 +1,8 @@
 //! The results that are wanted of each point, and how a number stands for each.
 
-use crate::blocks::asil::Metric;
+use crate::blocks::asil::{Metric, port};
 use crate::eval::Run;
-use crate::model::{Slot, Term, push_key};
+use crate::model::{NodeId, Slot, Term, push_key};
 use crate::units::Dimension;
 use crate::value::{Level, Type, Value, show};
 
@@ -44,6 +44,15 @@ pub(crate) fn encode(value: &Value) -> f64 {
         Value::Level(level) => f64::from(*level as u8),
         _ => value.number(),
     }
+}
+
+/// The outputs that decide the level of a goal with `by_kind`, each with the one that it replaces.
+const DECIDING_BY_KIND: [(&str, &str); 3] =
+    [("permanent.spfm", "spfm"), ("permanent.lfm", "lfm"), ("transient.spfm", "spfm")];
+
+/// Whether a goal judges the kinds apart, or may do so at another point.
+fn may_judge_by_kind(run: &Run, goal: NodeId) -> bool {
+    run.graph.dag[goal].inputs[port::BY_KIND].constant().is_none_or(Value::is_true)
 }
 
 #[derive(Clone, Debug)]
@@ -109,15 +118,20 @@ impl Column {
         }
     }
 
-    /// For the named outputs of each goal.
+    /// For the named outputs of each goal, and for those that decide its level in their place.
     pub fn of_goals(run: &Run, outputs: &[&str]) -> Vec<Self> {
         let mut columns = Vec::new();
         for goal in &run.goals {
             let node = &run.graph.dag[goal.node];
             let types = node.definition().into_iter().flat_map(|block| &block.resolved().outputs);
+            let mut wanted = outputs.to_vec();
+            if may_judge_by_kind(run, goal.node) {
+                let deciding = DECIDING_BY_KIND.iter().filter(|(_, whole)| outputs.contains(whole));
+                wanted.extend(deciding.map(|(of_kind, _)| of_kind));
+            }
             for (slot, ty) in node.outputs().zip(types) {
                 let output = run.graph.output_name(slot);
-                if outputs.contains(&output) {
+                if wanted.contains(&output) {
                     let column = Self {
                         name: format!("{}.{output}", goal.name),
                         ty: ty.clone(),
@@ -139,10 +153,12 @@ impl Column {
     fn completed(self, run: &Run, value: &Value) -> Self {
         let of_goal = |slot: &Slot| run.graph.goals.contains(&run.graph.owner(*slot));
         let slot = self.term(run).and_then(|(term, _)| term.slot()).filter(of_goal);
+        let by_kind = slot.is_some_and(|slot| may_judge_by_kind(run, run.graph.owner(slot)));
         let metric = match slot.map(|slot| run.graph.output_name(slot)) {
+            Some("spfm" | "lfm") if by_kind => None,
             Some("residual" | "pmhf") => Some(Metric::Pmhf),
             Some("spfm" | "permanent.spfm" | "transient.spfm") => Some(Metric::Spfm),
-            Some("lfm" | "permanent.lfm" | "transient.lfm") => Some(Metric::Lfm),
+            Some("lfm" | "permanent.lfm") => Some(Metric::Lfm),
             _ => None,
         };
         Self { kind: Kind::of(value), metric, ..self }

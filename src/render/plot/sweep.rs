@@ -108,8 +108,15 @@ impl SweepPlot {
                 && is_default
                 && [".residual", ".latent"].iter().any(|end| columns[column].name.ends_with(end))
         };
-        let results: Vec<_> =
-            (0..columns.len()).filter(|&column| Some(column) != over && !is_part(column)).collect();
+        // With `by_kind`, these would stand among thresholds that do not apply to them.
+        let is_not_judged = |column: usize| {
+            is_default
+                && columns[column].metric.is_none()
+                && [".spfm", ".lfm"].iter().any(|end| columns[column].name.ends_with(end))
+        };
+        let is_drawn =
+            |&column: &usize| Some(column) != over && !is_part(column) && !is_not_judged(column);
+        let results: Vec<_> = (0..columns.len()).filter(is_drawn).collect();
         if sweep.grid.len.saturating_mul(columns.len() as u64) > MAX_VALUES {
             return Err(PlotError::TooManyValues);
         }
