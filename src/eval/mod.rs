@@ -16,6 +16,7 @@ use std::sync::Arc;
 
 pub(crate) use assertion::comparison;
 pub use goal::Goal;
+pub(crate) use goal::Reading;
 pub(crate) use simulation::{Simulations, Watcher, user_cache};
 
 use crate::model::{self, Findings, Graph, NodeId, Program, Request, Term};

@@ -188,3 +188,45 @@ fn a_model_with_errors_leaves_the_old_report() {
     folder.sncv(&["report", "absent.sncv", "-o", "report.html"]).fails(2, "cannot read");
     assert_eq!(folder.read("report.html"), "old");
 }
+
+const TWO_KINDS: &str = "param apart = false
+hard = Coverage(BasicEvent(100 FIT), dc: 93%, latent_dc: 100%)
+soft = Coverage(BasicEvent(900 FIT, kind: \"transient\"), dc: 99.9%, latent_dc: 100%)
+goal = ASIL(of: [hard, soft], by_kind: apart)
+";
+
+#[test]
+fn by_kind_judges_each_kind_and_not_their_sum() {
+    let page = report(&Folder::with_model(TWO_KINDS), &["--set", "apart=true"]);
+    let verdict = [
+        "|goal reaches ASIL B.",
+        "|SPFM of all faults|99.2%|not judged|",
+        "|SPFM of the permanent faults|93.0%|none|✓ ≥ 90%|✗ ≥ 97%|✗ ≥ 99%|",
+        "|SPFM of the transient faults|99.9%|none|✓ ≥ 90%|✓ ≥ 97%|✓ ≥ 99%|",
+        "|permanent|7 FIT|0 FIT|100 FIT|",
+    ];
+    assert_shows(section(&page, "verdict"), &verdict);
+}
+
+#[test]
+fn transient_faults_that_mask_the_permanent_ones_are_pointed_out() {
+    let page = report(&Folder::with_model(TWO_KINDS), &[]);
+    let remark = "reaches ASIL D only with its transient faults. For the permanent ones alone, \
+                  SPFM is 93.0%, but must be ≥ 99%";
+    assert_shows(section(&page, "verdict"), &[remark]);
+}
+
+#[test]
+fn a_goal_lists_its_mechanisms_and_its_unrelated_parts() {
+    let page = report(&with_copy("tests/spreadsheets/board.sncv"), &[]);
+    assert_shows(section(&page, "verdict"), &["|overcharge|ASIL C|none set|permanent 99.4%|"]);
+    // The term is (4000 · 3207.6 + 60 · 39560.4) · 1e-9, and the estimate 39.6 · 9.9 · 8e-6.
+    let goal = [
+        "|monitor|bad_supply|The coverage is from the safety manual of U9.|",
+        "|monitor|1069.2|53.46|20|2|60 h|0.015204|1081.3|",
+        "the dual-point term of each mechanism",
+        "39.6 FIT are detected and 9.9 FIT latent. They add an estimated 0.003136",
+        "|LED1|2 FIT|",
+    ];
+    assert_shows(section(&page, "goal-1"), &goal);
+}

@@ -1,7 +1,8 @@
 //! A goal's section: where its faults come from, and what would move it.
 
 use super::page::{Cell, Section, Table};
-use super::{MAX_ROWS, flow, statement_documentation, verdict};
+use super::selection::{joined, leading};
+use super::{MAX_ROWS, flow, judgements, statement_documentation, verdict};
 use crate::analysis::attribution::Contribution;
 use crate::analysis::explain::{Explanation, Grouping, by_component, explain};
 use crate::blocks::asil::Metric;
@@ -40,29 +41,20 @@ pub(super) fn section(run: &Run, goal: &Goal, id: &str, environment: &Environmen
     section.heading("Sources, ranked by residual rate");
     ranking("Source", sources, goal, &mut section);
     kinds(&explanation, &mut section);
+    judgements::mechanisms(run, &explanation, &mut section);
     for need in &explanation.needs {
         section.heading(&format!("What {} needs, with the same total", need.level.title()));
         demands(need).iter().for_each(|demand| section.text(&format!("{}.", capitalised(demand))));
     }
     sensitivities(&explanation, &mut section);
     remainders(&explanation, &mut section);
+    judgements::unrelated(&explanation, &mut section);
     section
 }
 
 fn capitalised(sentence: &str) -> String {
     let mut letters = sentence.chars();
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
-}
-
-/// One row for them all.
-pub(super) fn joined<'a>(
-    name: String,
-    rows: impl IntoIterator<Item = &'a Contribution>,
-) -> Option<Contribution> {
-    let mut rows = rows.into_iter();
-    let mut all = Contribution { name, double_count: None, ..rows.next()?.clone() };
-    rows.for_each(|row| all.add(row));
-    Some(all)
 }
 
 /// The largest rows, one for all the rest, and the sums. A longer list opens at a click.
@@ -113,24 +105,6 @@ fn ranking(title: &str, rows: &[Contribution], goal: &Goal, section: &mut Sectio
         };
         section.appendix(&summary, table(listed, rest));
     }
-}
-
-/// About `count` rows in their order, and the others: those with the most residual faults, and
-/// those that hold much of the latent or dropped ones.
-pub(super) fn leading<'a>(
-    rows: &'a [Contribution],
-    goal: &Goal,
-    count: usize,
-) -> (Vec<&'a Contribution>, Vec<&'a Contribution>) {
-    let dropped: f64 = rows.iter().map(|row| row.dropped).sum();
-    let mut rank = 0;
-    rows.iter().partition(|row| {
-        rank += 1;
-        rank <= count
-            || rows.len() <= count + 2
-            || row.latent > 0.1 * goal.latent
-            || row.dropped > 0.25 * dropped
-    })
 }
 
 fn kinds(explanation: &Explanation, section: &mut Section) {
@@ -189,6 +163,9 @@ fn sensitivities(Explanation { goal, sensitivities, .. }: &Explanation, section:
     }
     section.heading("Sensitivities: if a parameter grows by 1% of its value");
     section.table(table);
+    if goal.by_kind {
+        section.note("SPFM and LFM are those of all faults here, and not those of one kind.");
+    }
     super::left_out(sensitivities.len(), "sncv explain --format json", section);
 }
 

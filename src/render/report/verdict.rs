@@ -3,7 +3,8 @@
 use super::page::{Cell, Section, Table};
 use super::{MAX_GOALS, Report, requirements};
 use crate::blocks::asil::{Metric, port};
-use crate::eval::{Goal, Run};
+use crate::blocks::basic_event::{PERMANENT, TRANSIENT};
+use crate::eval::{Goal, Reading, Run};
 use crate::render::counted;
 use crate::source::{FileId, Severity};
 use crate::units::print;
@@ -24,13 +25,19 @@ pub(super) fn section(report: &Report) -> Section {
             let word = if goal.misses_target() { "missed" } else { "met" };
             Cell::judged(!goal.misses_target(), &format!("{} {word}", target.title()))
         });
-        let metrics = Metric::ALL.map(|metric| metric.show(goal.metrics().get(metric)).into());
+        let metrics = Metric::ALL.map(|metric| deciding(goal, metric));
         goals.row(
             [Cell::code(&goal.name), goal.level.title().into(), target].into_iter().chain(metrics),
         );
     }
     if run.goals.len() > 1 {
         section.table(goals);
+        if run.goals.iter().any(|goal| goal.by_kind) {
+            section.note("A goal with `by_kind` shows the kind of fault that decides its level.");
+        }
+        for goal in &run.goals {
+            masking(goal, &mut section);
+        }
     }
     match run.goals.len() {
         0 => section.text("The model has no safety goal."),
@@ -88,25 +95,74 @@ pub(super) fn thresholds(run: &Run, goal: &Goal, section: &mut Section) {
     let head: Vec<_> =
         ["Metric", "Value"].into_iter().chain(titles.iter().map(|title| &**title)).collect();
     let mut table = Table::new("lrllll", &head);
-    let meanings = ["single-point fault metric", "latent fault metric", "random hardware failures"];
-    for (metric, meaning) in Metric::ALL.into_iter().zip(meanings) {
-        let against = |&level: &Level| {
-            let is_met = goal.metrics().meets(metric, level, goal.strict);
-            let demand =
-                metric.demand(level, goal.strict).map(|demand| demand.replace(' ', "\u{A0}"));
-            demand.map_or(Cell::faint("none"), |demand| Cell::judged(is_met, &demand))
+    for reading in goal.readings() {
+        let Reading { metric, value, .. } = reading;
+        let name = match reading.kind {
+            Some(kind) => format!("{} of the {kind} faults", metric.name()),
+            None if reading.decides => format!("{}, {}", metric.name(), meaning(metric)),
+            None => format!("{} of all faults", metric.name()),
         };
-        let own =
-            [format!("{}, {meaning}", metric.name()), metric.show(goal.metrics().get(metric))];
-        table.row(own.map(Cell::from).into_iter().chain(levels.iter().map(against)));
+        let against = |&level: &Level| match metric.demand(level, goal.strict) {
+            _ if !reading.decides => Cell::faint("not judged"),
+            Some(demand) => {
+                let is_met = metric.is_met(value, level, goal.strict);
+                Cell::judged(is_met, &demand.replace(' ', "\u{A0}"))
+            }
+            None => Cell::faint("none"),
+        };
+        let own = [name, metric.show(value)].map(Cell::from);
+        table.row(own.into_iter().chain(levels.iter().map(against)));
     }
     section.table(table);
+    masking(goal, section);
+    rates(goal, section);
+    section.note(&formulas(run, goal));
+}
 
-    let mut rates = Table::new("rrrrr", &["Residual", "Latent", "Detected", "Safe", "Total"]);
-    let others = [goal.latent, goal.detected, goal.safe, goal.total].map(print::fit);
-    rates.row([Metric::Pmhf.show(goal.residual)].into_iter().chain(others));
-    section.table(rates);
+fn meaning(metric: Metric) -> &'static str {
+    match metric {
+        Metric::Spfm => "single-point fault metric",
+        Metric::Lfm => "latent fault metric",
+        Metric::Pmhf => "random hardware failures",
+    }
+}
 
+/// The value of a metric that decides the level, with its kind of fault if it has one.
+fn deciding(goal: &Goal, metric: Metric) -> Cell {
+    let readings = goal.readings().into_iter().filter(|each| each.metric == metric && each.decides);
+    match readings.min_by(|a, b| a.value.total_cmp(&b.value)) {
+        Some(Reading { kind: Some(kind), value, .. }) => {
+            format!("{kind} {}", metric.show(value)).into()
+        }
+        _ => metric.show(goal.metrics().get(metric)).into(),
+    }
+}
+
+/// Says so if the permanent faults alone would give a lower level.
+fn masking(goal: &Goal, section: &mut Section) {
+    if let Some(shortfalls) = goal.masked_shortfalls(goal.level) {
+        section.text(&format!(
+            "`{}` reaches {} only with its transient faults. For the permanent ones alone, \
+             {shortfalls}. `by_kind: true` judges the two kinds apart.",
+            goal.name,
+            goal.level.title()
+        ));
+    }
+}
+
+fn formulas(run: &Run, goal: &Goal) -> String {
+    let has_mechanisms = !run.graph.connections(goal.node).pairs.is_empty();
+    let lifetime = run.goal_input(goal.node, port::LIFETIME).quantity().map(print::for_people);
+    let pmhf = match lifetime {
+        Some(lifetime) if has_mechanisms => format!(
+            "residual + the dual-point term of each mechanism + detected · latent · T of the \
+             faults that belong to none, with T = {lifetime}. A mechanism's term is \
+             ½·T·(Sl·I + Il·S) + w·(Sd·I + Id·S), where I is what it covers, S its own faults, l \
+             and d their latent and detected parts, and w the exposure"
+        ),
+        Some(lifetime) => format!("residual + detected · latent · {lifetime}"),
+        None => "residual, as no lifetime is given".into(),
+    };
     let total = match run.goal_input(goal.node, port::TOTAL) {
         Value::Absent => "The total is the sum of the sources.".into(),
         _ => format!(
@@ -114,13 +170,31 @@ pub(super) fn thresholds(run: &Run, goal: &Goal, section: &mut Section) {
             print::fit(sum(run.sources(goal.node).map(|flow| run.rate(flow))))
         ),
     };
-    let pmhf = match run.goal_input(goal.node, port::LIFETIME).quantity() {
-        Some(lifetime) => format!("residual + detected · latent · {}", print::for_people(lifetime)),
-        None => "residual, as no lifetime is given".into(),
+    let kinds = if goal.by_kind {
+        " Each kind of fault is judged over the sum of its own sources, and every kind but \
+         “transient” is permanent. PMHF is that of both kinds."
+    } else {
+        ""
     };
-    section.note(&format!(
-        "SPFM = 1 − residual / total. LFM = 1 − latent / (total − residual). PMHF = {pmhf}. {total} \
-         The thresholds are those of ISO 26262-5, which sets none for ASIL A; that one is from \
-         Steiner et al., “Split’n’Cover”."
-    ));
+    format!(
+        "SPFM = 1 − residual / total. LFM = 1 − latent / (total − residual). PMHF = {pmhf}. \
+         {total}{kinds} The thresholds are those of ISO 26262-5, which sets none for ASIL A; that \
+         one is from Steiner et al., “Split’n’Cover”."
+    )
+}
+
+/// The rates that the metrics come from.
+fn rates(goal: &Goal, section: &mut Section) {
+    let mut all = Table::new("rrrrr", &["Residual", "Latent", "Detected", "Safe", "Total"]);
+    let others = [goal.latent, goal.detected, goal.safe, goal.total].map(print::fit);
+    all.row([Metric::Pmhf.show(goal.residual)].into_iter().chain(others));
+    section.table(all);
+    if goal.by_kind {
+        let mut kinds = Table::new("lrrr", &["Faults", "Residual", "Latent", "Total"]);
+        for (name, kind) in [(PERMANENT, goal.permanent), (TRANSIENT, goal.transient)] {
+            let rates = [kind.residual, kind.latent, kind.total].map(print::fit);
+            kinds.row([name.to_owned()].into_iter().chain(rates));
+        }
+        section.table(kinds);
+    }
 }
