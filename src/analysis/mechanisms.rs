@@ -104,7 +104,7 @@ pub(crate) fn protections_as_wired(run: &Run, goal: &Goal) -> Vec<Protection> {
 }
 
 /// The goal, and the blocks whose faults come to it.
-fn upstream(run: &Run, goal: NodeId) -> FxHashSet<NodeId> {
+pub(crate) fn upstream(run: &Run, goal: NodeId) -> FxHashSet<NodeId> {
     let mut found = FxHashSet::default();
     let mechanisms = run.graph.connections(goal).pairs.iter().map(|pair| pair.mechanism);
     let mut waiting: Vec<_> = mechanisms.chain([goal]).collect();

@@ -230,3 +230,16 @@ fn a_goal_lists_its_mechanisms_and_its_unrelated_parts() {
     ];
     assert_shows(section(&page, "goal-1"), &goal);
 }
+
+#[test]
+fn a_goal_lists_its_reasons_as_text() {
+    let page = report(&with_copy("tests/spreadsheets/reasons.sncv"), &[]);
+    let reasons = [
+        "|R1.open|6 FIT|watched|The <b>voltage</b> rises.|",
+        "|R1.short|4 FIT|goal.safe|=1+1, and the contactor opens.|",
+        "|LED1|2 FIT|goal.unrelated|Only for the workshop.|",
+        "|R1|open|From the field returns.|monitor|dc|Safety manual, 4.2.|",
+    ];
+    assert_shows(section(&page, "goal-1"), &reasons);
+    assert_eq!(page.matches("Safety manual").count(), 1);
+}

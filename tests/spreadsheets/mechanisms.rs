@@ -81,3 +81,12 @@ fn the_import_says_what_it_does_not_carry_over() {
         assert_says(&folder.read("imported.sncv"), &["not safety related: LED1"]);
     }
 }
+
+#[test]
+fn each_reason_is_in_the_rows_that_it_is_about() {
+    let rows = exported(include_str!("reasons.sncv"), "goal");
+    let remarks: Vec<_> = rows[1..4].iter().map(|row| [&*row[3], &*row[19]]).collect();
+    let open = "open: From the field returns. The <b>voltage</b> rises. dc: Safety manual, 4.2.";
+    let short = "'=1+1, and the contactor opens.";
+    assert_eq!(remarks, [["open", open], ["short", short], ["all", "Only for the workshop."]]);
+}

@@ -5,6 +5,7 @@ use petgraph::visit::EdgeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::pairing::pairings;
+use super::remarks::{self, Remarks, append};
 use super::table::{DualPoint, Fmeda, Kinds, Mechanism, Mode, Pair, Pairing, Part};
 use crate::analysis::attribution::{Contribution, contributions, unrelated};
 use crate::analysis::mechanisms::{own_documentation, protections_as_wired, unpaired};
@@ -36,8 +37,14 @@ pub(crate) fn export(run: &Run, goal: &Goal) -> Fmeda {
         *in_scope.entry(scope_of(&source.name)).or_default() += 1;
     }
     let mut parts = Vec::new();
+    let mut doubles = run.graph.allowed_doubles.iter().filter(|double| double.goal == goal.node);
     for source in &sources {
         let mut part = paths.part(source, in_scope[&scope_of(&source.name)] == 1);
+        if source.double_count.is_some()
+            && let Some(double) = doubles.next()
+        {
+            append(&mut part.remark, paths.remarks.of_second_use(double.edge));
+        }
         // The second use of a flow is in the total of neither kind.
         if goal.by_kind && source.double_count.is_some() {
             part.modes.iter_mut().for_each(|mode| mode.kind.clone_from(&source.kind));
@@ -45,19 +52,24 @@ pub(crate) fn export(run: &Run, goal: &Goal) -> Fmeda {
         parts.push(part);
     }
     let unrelated = unrelated(run, goal);
+    let reasons = remarks::of_unrelated(&run.graph, goal.node);
     for source in &unrelated {
         *in_scope.entry(scope_of(&source.name)).or_default() += 1;
     }
     for (source, &flow) in unrelated.iter().zip(&run.graph.connections(goal.node).unrelated) {
         let scope = scope_of(&source.name).filter(|&scope| in_scope[&Some(scope)] == 1);
-        parts.push(paths.unrelated_part(scope.unwrap_or(&source.name), flow));
+        let mut part = paths.unrelated_part(scope.unwrap_or(&source.name), flow);
+        append(&mut part.remark, reasons.get(&run.graph.owner(flow)).into_iter().flatten());
+        parts.push(part);
     }
     tell_apart(parts.iter_mut().map(|part| &mut part.name));
     let given = |port| run.goal_input(goal.node, port).quantity().map(|quantity| quantity.value);
     // A flow that counts twice has two rows, but is in the goal's total once.
     let has_doubles = sources.iter().any(|source| source.double_count.is_some());
+    let mut remark = paths.doc(run.graph.statement(goal.node));
+    append(&mut remark, remarks::of_block(&run.graph, goal.node));
     Fmeda {
-        remark: paths.doc(run.graph.statement(goal.node)),
+        remark,
         parts,
         total: given(port::TOTAL).or(has_doubles.then_some(goal.total)),
         lifetime: given(port::LIFETIME).map(|seconds| seconds / SECONDS_IN_HOUR),
@@ -84,9 +96,11 @@ fn dual_point(run: &Run, goal: &Goal) -> Option<DualPoint> {
     for protection in protections_as_wired(run, goal) {
         let inputs = &run.graph.dag[protection.node].inputs;
         let hours = |port: usize| run.value(&inputs[port]).number() / SECONDS_IN_HOUR;
+        let mut remark = format!("Covers {}.\n{}", protection.covers(), protection.documentation);
+        append(&mut remark, remarks::of_block(&run.graph, protection.node));
         pairs.push(Pair {
             name: one_line(&protection.name),
-            remark: format!("Covers {}.\n{}", protection.covers(), protection.documentation),
+            remark,
             covered: protection.covered,
             own: protection.own,
             interval: hours(mechanism::port::INTERVAL),
@@ -110,6 +124,7 @@ struct Paths<'r> {
     shares: Vec<Shares>,
     /// The block that each flow enters next.
     next: FxHashMap<Slot, NodeId>,
+    remarks: Remarks,
     pairs: &'r [Pair],
     pairings: Vec<Option<Pairing>>,
     /// The name of the mechanism that a Coverage has at `by:`.
@@ -143,6 +158,7 @@ impl<'r> Paths<'r> {
             run,
             shares: shares(run, goal, |edge, _| second_uses.contains(&edge)),
             next,
+            remarks: Remarks::new(run, goal, &second_uses),
             pairs,
             pairings: pairings(&run.graph, goal, &second_uses),
             covered_by,
@@ -174,6 +190,8 @@ impl<'r> Paths<'r> {
     fn source_doc(&self, source: NodeId) -> String {
         let mut docs = vec![self.doc(self.run.graph.statement(source)), self.own_doc(source)];
         docs.dedup();
+        docs.retain(|doc| !doc.is_empty());
+        docs.extend(remarks::of_block(&self.run.graph, source));
         docs.join("\n").trim().into()
     }
 
@@ -211,7 +229,12 @@ impl<'r> Paths<'r> {
             }
         } else {
             part.remark = self.source_doc(source.node);
-            if let Some((_, split)) = self.next_split(flow).filter(has_one_input) {
+            if let Some((id, split)) = self.next_split(flow).filter(has_one_input) {
+                for edge in
+                    graph.dag.edges_directed(id, Incoming).filter(|it| it.weight().is_flow())
+                {
+                    append(&mut part.remark, graph.reasons(edge.id()));
+                }
                 for (flow, share) in self.branches(split) {
                     let name = graph.output_name(flow);
                     if share > 0.0 || graph.implied(flow).is_none() {
@@ -238,8 +261,17 @@ impl<'r> Paths<'r> {
         Part { rate: Some(source.rate * sum), ..part }
     }
 
-    /// One row if it can be, and as the model has it if that is a single mechanism.
     fn modes(&self, flow: Slot, mode: Mode) -> Vec<Mode> {
+        let mut rows = self.rows(flow, mode);
+        let reasons = self.remarks.of_flow(&self.run.graph, flow);
+        for row in &mut rows {
+            append(&mut row.remark, &reasons);
+        }
+        rows
+    }
+
+    /// One row if it can be, and as the model has it if that is a single mechanism.
+    fn rows(&self, flow: Slot, mode: Mode) -> Vec<Mode> {
         let shares = self.shares[flow.index()];
         let mode = Mode { pairing: self.pairings[flow.index()].unwrap_or_default(), ..mode };
         if let Some(row) = self.as_written(flow, &mode).filter(|row| gives(row, shares)) {

@@ -23,6 +23,7 @@ mod model;
 mod options;
 mod pairing;
 mod parts;
+mod remarks;
 mod role;
 mod summary;
 mod table;

@@ -49,6 +49,7 @@ pub(super) fn section(run: &Run, goal: &Goal, id: &str, environment: &Environmen
     sensitivities(&explanation, &mut section);
     remainders(&explanation, &mut section);
     judgements::unrelated(&explanation, &mut section);
+    judgements::reasons(run, goal, &mut section);
     section
 }
 

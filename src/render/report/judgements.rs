@@ -1,13 +1,14 @@
-//! What the model claims for a goal: its mechanisms, and the parts that it leaves out.
+//! What the model claims for a goal: its mechanisms, the parts that it leaves out, and its reasons.
 
 use super::page::{Cell, Section, Table};
 use super::{MAX_ROWS, left_out};
 use crate::analysis::explain::Explanation;
 use crate::analysis::mechanisms::unpaired;
+use crate::analysis::reasons;
 use crate::blocks::Plain;
 use crate::blocks::asil::{MetricFormulas, MultiPoint, port};
-use crate::eval::Run;
 use crate::eval::totals::mean_life;
+use crate::eval::{Goal, Run};
 use crate::units::{Dimension, Quantity, print};
 
 /// The rows of a table that show at once.
@@ -84,4 +85,24 @@ pub(super) fn unrelated(Explanation { unrelated, .. }: &Explanation, section: &m
     section.note("The goal lists these at `unrelated`, so they are in none of its totals.");
     section.table(table);
     left_out(unrelated.len(), LISTS_ALL, section);
+}
+
+/// These tables are always complete, since no other command lists the reasons of one goal.
+pub(super) fn reasons(run: &Run, goal: &Goal, section: &mut Section) {
+    let reasons::Reasons { flows, inputs } = reasons::reasons(run, goal);
+    if flows.is_empty() && inputs.is_empty() {
+        return;
+    }
+    section.heading("Reasons");
+    let mut table = Table::new("lrll", &["Flow", "Rate", "Goes to", "Reason"]);
+    for each in flows {
+        let rate = print::fit(each.rate).into();
+        table.row([Cell::code(each.flow), rate, Cell::code(each.taker), each.text.into()]);
+    }
+    section.table(table);
+    let mut table = Table::new("lll", &["Block", "Input", "Reason"]);
+    for (block, reason) in inputs {
+        table.row([Cell::code(block), Cell::word(reason.input), reason.text.into()]);
+    }
+    section.table(table);
 }
