@@ -75,6 +75,13 @@ impl Model {
         self
     }
 
+    /// Takes the parameter values of one of the model's variants, as `--variant` does. What
+    /// [`Model::set`] gives wins over them.
+    pub fn variant(&mut self, name: &str) -> &mut Self {
+        self.request = self.request.for_variant(name);
+        self
+    }
+
     /// Lets the model call a block by the name in its description.
     ///
     /// ```

@@ -17,7 +17,7 @@ const PRECEDENCE = {
 };
 
 // These are names wherever they open no statement.
-const OPENING_WORDS = ["param", "fn", "component", "out", "use", "assert"];
+const OPENING_WORDS = ["param", "fn", "component", "out", "use", "assert", "variant"];
 
 /** @type {(item: RuleOrLiteral) => Rule} */
 const items = (item) => seq(item, repeat(seq(",", item)), optional(","));
@@ -32,7 +32,10 @@ export default grammar({
     source_file: ($) => repeat(choice($._statement, $.component)),
 
     _statement: ($) =>
-      choice($.allow, seq(choice($.binding, $.param, $.function, $.output, $.import, $.assertion), $._line_end)),
+      choice(
+        $.allow,
+        seq(choice($.binding, $.param, $.variant, $.function, $.output, $.import, $.assertion), $._line_end),
+      ),
 
     binding: ($) => seq(field("name", choice($.identifier, alias(choice(...OPENING_WORDS), $.identifier))), $._is),
     _is: ($) => seq("=", field("value", $._expression)),
@@ -46,7 +49,8 @@ export default grammar({
       ),
     function: ($) =>
       seq("fn", field("name", $.identifier), $.ports, optional(seq("->", field("type", $._type))), $._is),
-    output: ($) => seq("out", field("name", $.identifier), $._is),
+    variant: ($) => seq("variant", field("name", $.identifier), "=", field("value", $.record)),
+    output: ($) => seq("out", choice(seq(field("name", $.identifier), $._is), $.spread)),
     import: ($) =>
       seq("use", field("path", choice($.module_path, $.string)), optional(seq("as", field("alias", $.identifier)))),
     module_path: ($) => seq($.identifier, repeat(seq(".", $.identifier))),

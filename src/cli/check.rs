@@ -5,7 +5,8 @@ use super::models::Models;
 use super::options::{ModelOptions, exit_code, load_from};
 use super::output::{self, CliError, CliResult};
 use super::params::ParameterFile;
-use crate::eval::Run;
+use crate::eval::{Finding, Variants};
+use crate::model::Program;
 use crate::render::{Problem, annotations, counted};
 use crate::source::{Diagnostic, DiagnosticCode, FileId, Loader, Location, Severity, Span};
 
@@ -66,8 +67,9 @@ pub(super) fn run(arguments: Arguments) -> CliResult {
             }
             loaded => loaded?,
         };
-        findings.add(&run, &*environment.files);
-        if run.diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error) {
+        let found = Variants::of(&run, &request, &environment).findings();
+        findings.add(run.program(), &found, &*environment.files);
+        if found.iter().any(|finding| finding.diagnostic.severity == Severity::Error) {
             code = code.max(exit_code(&run));
         }
         // The process ends soon, and freeing a large graph would only delay that.
@@ -130,14 +132,13 @@ struct Identity {
 }
 
 impl Findings {
-    fn add(&mut self, run: &Run, files: &dyn Loader) {
-        let program = run.program();
+    fn add(&mut self, program: &Program, found: &[Finding], files: &dyn Loader) {
         let identify = |path: &Path| files.identity(path);
         let file = |id: FileId| program.sources[id].path.as_deref().map(identify);
         let imports = program.sources.iter().skip(1).filter_map(|file| file.path.as_deref());
         self.imported.extend(imports.map(identify));
         self.roots.extend(file(FileId::ROOT));
-        for diagnostic in &run.diagnostics {
+        for finding @ Finding { diagnostic, .. } in found {
             let Diagnostic { at, message, instances, .. } = diagnostic;
             let places = [*at].into_iter().chain(instances.iter().map(|(at, _)| *at));
             let identity = Identity {
@@ -152,12 +153,15 @@ impl Findings {
                 && program.defs.binary_search_by_key(at, |def| def.name).is_ok();
             let excuse = if is_unused_name {
                 file(at.file).map(Excuse::IfImported)
-            } else if diagnostic.code == DiagnosticCode::DroppedTarget {
+            } else if matches!(
+                diagnostic.code,
+                DiagnosticCode::DroppedTarget | DiagnosticCode::DroppedVariant
+            ) {
                 file(at.file).map(Excuse::IfChecked)
             } else {
                 None
             };
-            self.problems.push((Problem::new(diagnostic, &program.sources), excuse));
+            self.problems.push((Problem::of_finding(finding, &program.sources), excuse));
         }
     }
 
@@ -175,6 +179,6 @@ impl Findings {
 enum Excuse {
     /// What a file does not use itself, one that imports it may.
     IfImported(PathBuf),
-    /// The targets of an imported file are enforced where that file is checked itself.
+    /// The targets and variants of an imported file are enforced where that file is checked itself.
     IfChecked(PathBuf),
 }

@@ -9,7 +9,7 @@ use super::output::{CliError, CliResult, show_diagnostics, unreadable};
 use super::params::ParameterFile;
 use super::progress::Bars;
 use crate::eval::{Environment, Run, Simulations, user_cache};
-use crate::model::{Query, Request, Setting};
+use crate::model::{Query, Request, Setting, VariantChoice};
 use crate::source::{Diagnostic, DiagnosticCode, Severity, SourceFile, read_text};
 
 #[derive(clap::Args)]
@@ -22,6 +22,10 @@ pub(super) struct ModelOptions {
     /// Replace parameters from a RON map of names to expressions; --set wins over it
     #[arg(long, value_name = "FILE.ron")]
     pub params: Vec<PathBuf>,
+
+    /// Take the parameter values of one of the model's variants; --set and --params win over it
+    #[arg(long, value_name = "NAME")]
+    variant: Option<String>,
 
     /// The number of threads [default: one for each core]
     #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
@@ -47,7 +51,8 @@ impl ModelOptions {
 
     /// The request, with these versions of the parameter files.
     pub fn request_with(&self, parameter_files: &[ParameterFile]) -> CliResult<Request> {
-        let mut request = Request::default();
+        let variant = self.variant.clone().map(|name| VariantChoice { origin: "--variant", name });
+        let mut request = Request { variant, ..Request::default() };
         for file in parameter_files {
             request.settings.extend_from_slice(&file.settings);
         }

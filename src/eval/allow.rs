@@ -10,7 +10,7 @@ use crate::source::{Diagnostic, DiagnosticCode, FileId, Severity};
 impl Run {
     pub(super) fn apply_allows(&mut self, report_unused: bool) {
         let program = &self.graph.program;
-        let mut used = self.graph.used_allows.clone();
+        let mut used = std::mem::take(&mut self.used_allows);
         let mut kept = Vec::new();
         for diagnostic in std::mem::take(&mut self.diagnostics) {
             let instances = diagnostic.instances.iter().map(|(at, _)| *at);
@@ -20,15 +20,20 @@ impl Run {
                 _ => kept.push(diagnostic),
             }
         }
-        // Whether a lint applies may depend on parameters, so only the model as written is judged.
-        if report_unused && !program.has_settings && !program.allows.0.is_empty() {
+        // An `@allow` may be for one variant, so with variants only all runs together can tell.
+        if report_unused && program.variants.is_empty() {
             kept.extend(self.unused_allows(&used));
         }
         self.diagnostics = kept;
+        self.used_allows = used;
     }
 
-    fn unused_allows(&self, used: &FxHashSet<usize>) -> Vec<Diagnostic> {
+    pub(super) fn unused_allows(&self, used: &FxHashSet<usize>) -> Vec<Diagnostic> {
         let allows = &self.graph.program.allows;
+        // Whether a lint applies may depend on parameters, so only the model as written is judged.
+        if self.graph.program.has_settings || allows.0.is_empty() {
+            return Vec::new();
+        }
         let idle = self.judged_allows().into_iter().filter(|index| !used.contains(index));
         // An `@allow(unused, …)` on the same statement excuses an idle one, and is then used itself.
         let mut excuses = FxHashSet::default();
@@ -65,8 +70,8 @@ impl Run {
             match allow.code {
                 DiagnosticCode::Unused => true,
                 _ if is_uncalled => false,
-                // This is for the models that import the file.
-                DiagnosticCode::DroppedTarget => false,
+                // These are for the models that import the file.
+                DiagnosticCode::DroppedTarget | DiagnosticCode::DroppedVariant => false,
                 // A file without a goal may be a part of other models, where the lint applies.
                 DiagnosticCode::DroppedFlow
                 | DiagnosticCode::DoubleCount

@@ -9,15 +9,19 @@ mod propagate;
 pub(crate) mod shares;
 mod simulation;
 pub(crate) mod totals;
+mod variants;
 mod verdict;
 mod warnings;
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 pub(crate) use assertion::comparison;
 pub use goal::Goal;
 pub(crate) use goal::Reading;
 pub(crate) use simulation::{Simulations, Watcher, user_cache};
+pub(crate) use variants::{Finding, Occurrence, Outcome, Variants};
 
 use crate::model::{self, Findings, Graph, NodeId, Program, Request, Term};
 use crate::source::{self, Diagnostic, DiagnosticCode, Disk, FileId, Loader, SourceFile};
@@ -54,6 +58,8 @@ pub(crate) struct Run {
     pub goals: Vec<Goal>,
     /// The diagnostics of every stage, in reading order, without those that an `@allow` suppresses.
     pub diagnostics: Vec<Diagnostic>,
+    /// The positions of the `@allow`s that suppress something.
+    used_allows: FxHashSet<usize>,
 }
 
 impl Run {
@@ -101,7 +107,8 @@ impl Run {
         let mut diagnostics: Vec<_> =
             graph.program.diagnostics.iter().chain(&graph.diagnostics).cloned().collect();
         diagnostics.extend(findings.finish());
-        let mut run = Self { graph, values, goals: Vec::new(), diagnostics };
+        let used_allows = graph.used_allows.clone();
+        let mut run = Self { graph, values, goals: Vec::new(), diagnostics, used_allows };
         run.goals = goal::results(&run);
 
         let mut findings = Findings::default();

@@ -56,6 +56,14 @@ fn entry(source: &SourceFile, statement: &Statement) -> Option<Symbol> {
     let (kind, detail) = match &statement.kind {
         StatementKind::Binding { value, .. } => (Kind::Variable, gist(value)),
         StatementKind::Output { value, .. } => (Kind::Property, gist(value)),
+        StatementKind::OutputSpread { value } => {
+            name = gist(value).or(Some(value.span));
+            (Kind::Property, None)
+        }
+        StatementKind::Variant { name: own, .. } => {
+            name = Some(*own);
+            (Kind::EnumMember, None)
+        }
         StatementKind::Param(param) => (Kind::Constant, gist(&param.value)),
         StatementKind::Function(_) => (Kind::Function, None),
         StatementKind::Component(component) => {

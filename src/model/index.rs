@@ -80,6 +80,8 @@ pub(super) enum Origin {
     /// The places of its first keys, and the block that gives any others.
     Written(Vec<Location>, Option<Arc<Definition>>),
     Block(Arc<Definition>),
+    /// What each output of a component stands for.
+    Outputs(Vec<Symbol>),
 }
 
 /// The declarations and the mentions of all names of a program.
@@ -117,6 +119,7 @@ impl Index {
             self.origins.get(&Arc::as_ptr(&record.keys).addr()).and_then(|(keys, origin)| {
                 match origin {
                     Origin::Block(block) => output(block),
+                    Origin::Outputs(symbols) => symbols.get(keys.get_index_of(key)?).cloned(),
                     Origin::Written(places, block) => {
                         let place =
                             keys.get_index_of(key).and_then(|position| places.get(position));

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashMap;
 
 use super::program::{DefId, Module};
-use super::{Query, Request, order};
+use super::{Query, Request, VariantChoice, order};
 use crate::source::*;
 use crate::syntax::ast::{Expr, Statement, StatementKind};
 use crate::syntax::{MAX_NESTING, ParseCache, is_name, parse, parse_expression, scan};
@@ -20,6 +20,8 @@ pub(super) struct Loaded {
     /// By the place of its path: the name that an import binds, and its file if that was found.
     pub imports: FxHashMap<Location, (Span, Option<FileId>)>,
     pub settings: Vec<LoadedSetting>,
+    /// Where the request names a variant.
+    pub variant: Option<Location>,
     pub queries: Vec<(FileId, Expr)>,
     pub variations: Vec<(DefId, FileId, Expr)>,
     pub diagnostics: Vec<Diagnostic>,
@@ -56,6 +58,7 @@ pub(super) fn load(root: SourceFile, request: &Request, files: &dyn Loader) -> L
         trees: Vec::new(),
         imports: FxHashMap::default(),
         settings: Vec::new(),
+        variant: None,
         queries: Vec::new(),
         variations: Vec::new(),
         diagnostics: Vec::new(),
@@ -98,6 +101,11 @@ pub(super) fn load(root: SourceFile, request: &Request, files: &dyn Loader) -> L
         let Query { origin, text } = variation.values.clone();
         let (file, values) = loaded.expression(SourceFile::named(origin, text));
         loaded.variations.push((variation.param, file, values));
+    }
+    // This comes last, so that every other file has the same id in all variants.
+    if let Some(VariantChoice { origin, name }) = &request.variant {
+        let file = loaded.sources.add(SourceFile::named(origin.to_string(), name.clone()));
+        loaded.variant = Some(Span::new(0, name.len()).at(file));
     }
     loaded.modules.resize_with(loaded.sources.iter().count(), || None);
     loaded

@@ -42,6 +42,8 @@ use crate::source::{Loader, SourceFile};
 pub(crate) struct Request {
     /// A later one for the same parameter replaces an earlier one.
     pub settings: Vec<Setting>,
+    /// The variant of the root file whose values apply. The settings win over them.
+    pub variant: Option<VariantChoice>,
     /// Expressions to evaluate in the root file's scope.
     pub queries: Vec<Query>,
     /// The values that a study gives its parameters, which are checked as settings are.
@@ -64,6 +66,24 @@ pub(crate) struct Setting {
     pub folder: std::path::PathBuf,
     pub name: String,
     pub value: String,
+}
+
+/// The variant that a caller picks.
+#[derive(Clone, Debug)]
+pub(crate) struct VariantChoice {
+    /// Shown in place of a file name: `--variant`.
+    pub origin: &'static str,
+    pub name: String,
+}
+
+impl Request {
+    /// The same for one variant of the model.
+    pub fn for_variant(&self, name: &str) -> Self {
+        Self {
+            variant: Some(VariantChoice { origin: "variant", name: name.into() }),
+            ..self.clone()
+        }
+    }
 }
 
 #[derive(Clone, Debug)]

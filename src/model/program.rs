@@ -20,6 +20,10 @@ pub(crate) struct Program {
     /// Each after those that it mentions.
     pub order: Vec<DefId>,
     pub assertions: Vec<Assertion>,
+    /// Those of the root file, in its order.
+    pub variants: Vec<Variant>,
+    /// The position of the variant whose values apply.
+    pub picked: Option<usize>,
     /// In the order of the request.
     pub queries: Vec<(Formula, Type)>,
     pub allows: Allows,
@@ -73,8 +77,26 @@ pub(crate) struct Formula {
 pub(crate) struct Param {
     /// Its own, or the one that replaces it.
     pub value: Formula,
+    /// Whether a setting or a variant replaces its own value.
+    pub is_replaced: bool,
     pub demand: Arc<RangeCheck>,
     pub distribution: Option<DistributionCall>,
+}
+
+/// A named set of parameter values.
+#[derive(Debug)]
+pub(crate) struct Variant {
+    pub name: Location,
+    pub statement: Span,
+    pub entries: Vec<VariantEntry>,
+}
+
+#[derive(Debug)]
+pub(crate) struct VariantEntry {
+    pub param: DefId,
+    /// The value as it is written.
+    pub written: Location,
+    pub value: Expr,
 }
 
 #[derive(Debug)]
@@ -104,6 +126,7 @@ pub(crate) struct Routine {
 
 #[derive(Debug)]
 pub(crate) struct Binding {
+    /// It is empty for the value of an `out ..value`.
     pub name: Location,
     pub local: u32,
     pub value: Expr,
@@ -297,6 +320,15 @@ impl Program {
     pub fn qualified(&self, at: Location) -> String {
         let prefix = self.modules[at.file.0 as usize].as_ref().map_or("", |module| &module.prefix);
         format!("{prefix}{}", self.sources.text(at))
+    }
+
+    pub fn variant_names(&self) -> impl Iterator<Item = &str> {
+        self.variants.iter().map(|variant| self.sources.text(variant.name))
+    }
+
+    /// The name of the variant whose values apply.
+    pub fn picked_name(&self) -> Option<&str> {
+        self.variant_names().nth(self.picked?)
     }
 
     /// The key of a [`ExprKind::Field`].

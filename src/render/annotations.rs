@@ -57,14 +57,18 @@ fn sarif_result(problem: &Problem) -> Value {
             "message": sarif_message(&other.message),
         })
     });
-    json!({
+    let mut result = json!({
         "ruleId": problem.code,
         "ruleIndex": DiagnosticCode::ALL.iter().position(|code| code.name() == problem.code),
         "level": problem.severity,
         "message": sarif_message(&sentence(problem)),
         "locations": [{"physicalLocation": sarif_location(&problem.file, region)}],
         "relatedLocations": related.collect::<Vec<_>>(),
-    })
+    });
+    if let Some(occurrence) = &problem.occurrence {
+        result["properties"] = json!(occurrence);
+    }
+    result
 }
 
 fn sarif_location(file: &str, region: Value) -> Value {

@@ -6,6 +6,7 @@ use miette::{GraphicalReportHandler, GraphicalTheme};
 
 use super::excerpt::Excerpt;
 use super::plain;
+use crate::eval::{Finding, Occurrence};
 use crate::source::{Diagnostic, Location, Sources};
 
 /// An error, a warning or a note about a model. It prints as on the command line.
@@ -30,6 +31,9 @@ pub struct Problem {
     pub help: Option<String>,
     /// Other places that belong to it, then the chain of instances, innermost first.
     pub(crate) related: Vec<Related>,
+    /// Only the problems of a model with variants have this.
+    #[serde(flatten)]
+    pub(crate) occurrence: Option<Occurrence>,
     #[serde(skip)]
     drawing: Drawing,
 }
@@ -114,8 +118,13 @@ impl Problem {
             end_column,
             help,
             related: others.into_iter().map(related).collect(),
+            occurrence: None,
             drawing,
         }
+    }
+
+    pub(crate) fn of_finding(finding: &Finding, sources: &Sources) -> Self {
+        Self { occurrence: finding.occurrence.clone(), ..Self::new(&finding.diagnostic, sources) }
     }
 
     pub(crate) fn draw(&self, colour: bool) -> String {

@@ -61,6 +61,7 @@ codes! {
     CrossedPorts "crossed_ports" Warning,
     UnwiredSource "unwired_source" Warning,
     DroppedTarget "dropped_target" Warning,
+    DroppedVariant "dropped_variant" Warning,
     RepeatedMechanism "repeated_mechanism" Warning,
     MisspeltKind "misspelt_kind" Warning,
     MaskedPermanent "masked_permanent" Warning,

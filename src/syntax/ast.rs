@@ -30,6 +30,15 @@ pub(crate) enum StatementKind {
         name: Span,
         value: Expr,
     },
+    /// `out ..value`
+    OutputSpread {
+        value: Expr,
+    },
+    /// `value` is a record, or an error.
+    Variant {
+        name: Span,
+        value: Expr,
+    },
     Param(Box<Param>),
     Function(Box<Function>),
     Component(Box<Component>),
@@ -231,7 +240,7 @@ impl Operator {
 }
 
 impl Statement {
-    /// The name that it binds. An output's is in a namespace of its own.
+    /// The name that it binds. An output's is in a namespace of its own. A variant binds none.
     pub fn name(&self) -> Option<Span> {
         match &self.kind {
             StatementKind::Binding { name, .. } | StatementKind::Output { name, .. } => Some(*name),
@@ -239,7 +248,10 @@ impl Statement {
             StatementKind::Function(function) => Some(function.name),
             StatementKind::Component(component) => Some(component.name),
             StatementKind::Broken { name } => *name,
-            StatementKind::Use { .. } | StatementKind::Assert { .. } => None,
+            StatementKind::Use { .. }
+            | StatementKind::Assert { .. }
+            | StatementKind::OutputSpread { .. }
+            | StatementKind::Variant { .. } => None,
         }
     }
 
@@ -249,6 +261,8 @@ impl Statement {
         let (first, second) = match &self.kind {
             StatementKind::Binding { value, .. }
             | StatementKind::Output { value, .. }
+            | StatementKind::OutputSpread { value }
+            | StatementKind::Variant { value, .. }
             | StatementKind::Assert { condition: value, .. } => (Some(value), None),
             StatementKind::Param(param) => (Some(&param.value), param.distribution.as_ref()),
             StatementKind::Function(function) => (Some(&function.body), None),

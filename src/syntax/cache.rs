@@ -120,10 +120,13 @@ impl Shift {
         self.spans([span]);
         allows.iter_mut().for_each(|Allow { span, code, reason }| self.spans([span, code, reason]));
         match kind {
-            StatementKind::Binding { name, value } | StatementKind::Output { name, value } => {
+            StatementKind::Binding { name, value }
+            | StatementKind::Output { name, value }
+            | StatementKind::Variant { name, value } => {
                 self.spans([name]);
                 self.values([value]);
             }
+            StatementKind::OutputSpread { value } => self.values([value]),
             StatementKind::Param(param) => {
                 let Param { name, ty, value, distribution } = &mut **param;
                 self.spans([name]);

@@ -5,7 +5,7 @@ use super::scan::{self, Token};
 use crate::source::{Diagnostic, DiagnosticCode, FileId, Span, closest};
 
 /// The words that open a statement.
-const OPENING_WORDS: [&str; 6] = ["param", "fn", "component", "out", "use", "assert"];
+const OPENING_WORDS: [&str; 7] = ["param", "fn", "component", "out", "use", "assert", "variant"];
 
 /// The message for the `missing_*` or `junk` pair at `at`. `opener` is the bracket that it is in.
 pub(super) fn explain(

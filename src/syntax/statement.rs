@@ -119,6 +119,14 @@ impl<'a> Builder<'a> {
         match (rule, name, ports) {
             (Rule::binding, Some(name), _) => StatementKind::Binding { name, value },
             (Rule::output, Some(name), _) => StatementKind::Output { name, value },
+            (Rule::output_spread, ..) => StatementKind::OutputSpread { value },
+            (Rule::variant, Some(name), _) => {
+                if !matches!(value.kind, ExprKind::Record(_)) {
+                    let help = "list its parameters in braces, as in `{ecc: false, dc: 60%}`";
+                    self.error(value.span, "a variant is a record of parameter values", help);
+                }
+                StatementKind::Variant { name, value }
+            }
             (Rule::param, Some(name), _) => {
                 StatementKind::Param(Box::new(Param { name, ty, value, distribution }))
             }
@@ -201,6 +209,8 @@ fn discard_value(statement: &mut Statement) {
     match &mut statement.kind {
         StatementKind::Binding { value, .. }
         | StatementKind::Output { value, .. }
+        | StatementKind::OutputSpread { value }
+        | StatementKind::Variant { value, .. }
         | StatementKind::Assert { condition: value, .. } => *value = error,
         StatementKind::Param(param) => (param.value, param.distribution) = (error, None),
         StatementKind::Function(function) => function.body = error,

@@ -9,8 +9,9 @@ fn each_model_gets_its_diagnostic() {
     insta::glob!("../diagnostics", "*.sncv", |path| {
         let (folder, name) = (Folder::new(), path.file_name().unwrap().to_str().unwrap());
         folder.write(name, std::fs::read(path).unwrap());
-        let import = "imports/supply.sncv";
-        folder.write(import, std::fs::read(path.with_file_name(import)).unwrap());
+        for import in ["imports/supply.sncv", "imports/valve.sncv"] {
+            folder.write(import, std::fs::read(path.with_file_name(import)).unwrap());
+        }
         let check = |format| {
             // Only one of them is about a simulation that does not run.
             let simulate = ["--no-simulate"].into_iter().filter(|_| name == "not_judged.sncv");

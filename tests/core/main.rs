@@ -21,9 +21,11 @@ mod lpddr;
 mod manual;
 mod mechanisms;
 mod mutations;
+mod output_spreads;
 mod outputs;
 mod random_model;
 mod temperatures;
+mod variants;
 mod warnings;
 mod whole_blocks;
 

@@ -32,7 +32,7 @@
 (doc_comment) @comment.documentation
 
 "@allow" @attribute
-["param" "fn" "component" "out" "use" "assert"] @keyword
+["param" "fn" "component" "out" "use" "assert" "variant"] @keyword
 ["if" "then" "else" "for" "in" "and" "or" "not" "as"] @keyword
 ["+" "-" "*" "/" "^" ".." "<" "<=" ">" ">=" "==" "!=" "=" "~" "->"] @operator
 ["(" ")" "[" "]" "{" "}"] @punctuation.bracket

@@ -31,6 +31,8 @@ execute 'syntax match sncvUnit contained /\v%(' . s:space . '*%(\%|' . s:unit . 
 
 execute 'syntax match sncvStatement /\v' . s:opening . 'assert>%(\s*\=\=@!)@!/'
 execute 'syntax match sncvStatement /\v' . s:opening . 'out\s+\K@=/ nextgroup=sncvOutput'
+execute 'syntax match sncvStatement /\v' . s:opening . 'out%(\s*\.\.)@=/'
+execute 'syntax match sncvStatement /\v' . s:opening . 'variant%(\s+\K\k*\s*\=)@=/'
 execute 'syntax match sncvStatement /\v' . s:opening . 'param\s+\K@=/ nextgroup=sncvParam'
 execute 'syntax match sncvStatement /\v' . s:opening . 'fn\s+\K@=/ nextgroup=sncvFormula'
 execute 'syntax match sncvStatement /\v' . s:opening . 'component\s+\K@=/ nextgroup=sncvComponent'

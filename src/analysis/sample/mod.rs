@@ -24,12 +24,12 @@ const FAR: f64 = 1e3;
 const REDRAWN_SAMPLES: u64 = 4096;
 
 /// Makes a study one of draws. `nominal` is the model as written, and sound. A parameter that the
-/// request sets is certain.
+/// request or a variant sets is certain.
 pub(crate) fn drawing(study: Study, nominal: &Run) -> Study {
     let program = &study.program;
     let input = |(def, entry): (DefId, &Def)| {
         let DefKind::Param(param) = &entry.kind else { return None };
-        if param.distribution.is_none() || program.is_request(param.value.expr.at.file) {
+        if param.distribution.is_none() || param.is_replaced {
             return None;
         }
         Some(Input {

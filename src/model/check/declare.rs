@@ -16,15 +16,23 @@ use crate::value::Type;
 
 pub(super) type Settings = FxHashMap<DefId, LoadedSetting>;
 
+/// The top-level statements of all files.
+pub(super) struct Declared {
+    /// One for each definition.
+    pub statements: Vec<Option<Statement>>,
+    pub asserts: Vec<(FileId, Statement)>,
+    pub variants: Vec<(FileId, Statement)>,
+}
+
 impl<'a> Checker<'a> {
-    /// Gives the statement of each definition, and the asserts.
     pub(super) fn declare(
         &mut self,
         trees: Vec<Vec<Statement>>,
         imports: &FxHashMap<Location, (Span, Option<FileId>)>,
-    ) -> (Vec<Option<Statement>>, Vec<(FileId, Statement)>) {
+    ) -> Declared {
         let mut statements = Vec::with_capacity(self.defs.capacity());
         let mut asserts = Vec::new();
+        let mut variants = Vec::new();
         for (file, tree) in (0..).map(FileId).zip(trees) {
             self.enter(file, file);
             self.scopes[file.0 as usize].reserve(tree.len());
@@ -42,13 +50,19 @@ impl<'a> Checker<'a> {
                 self.collect_allows(&statement, id, false);
                 match statement.kind {
                     StatementKind::Assert { .. } => asserts.push((file, statement)),
+                    StatementKind::Variant { .. } => variants.push((file, statement)),
+                    StatementKind::OutputSpread { .. } => self.misplaced(
+                        statement.span,
+                        "`out` stands only in a component",
+                        "give the value a name, as in `name = value`",
+                    ),
                     _ if id.is_some() => statements.push(Some(statement)),
                     _ => {}
                 }
             }
         }
         self.used = vec![false; self.defs.len()];
-        (statements, asserts)
+        Declared { statements, asserts, variants }
     }
 
     /// A second definition of a name is still checked, but nothing can mention it.
@@ -121,29 +135,31 @@ impl<'a> Checker<'a> {
         let mut assigned = Settings::default();
         for setting in settings {
             let written = self.sources.text(setting.name);
-            let mut scope = Some(FileId::ROOT);
-            let mut found = None;
-            for part in written.split('.') {
-                found = scope.and_then(|scope| self.scopes[scope.0 as usize].get(part).copied());
-                scope = found.and_then(|id| self.import(id));
+            match self.follow_path(written).last() {
+                Some(&id) => drop(assigned.insert(id, setting)),
+                None => {
+                    let names: Vec<_> =
+                        self.defs.iter().map(|def| self.qualified(def.name)).collect();
+                    let meant = closest(written, names.iter().map(String::as_str));
+                    self.diagnostics.push(no_such_parameter(written, setting.name).suggest(meant));
+                }
             }
-            if let Some(id) = found {
-                assigned.insert(id, setting);
-                continue;
-            }
-            let names: Vec<_> = self.defs.iter().map(|def| self.qualified(def.name)).collect();
-            let error = Diagnostic::new(
-                DiagnosticCode::UnknownName,
-                setting.name,
-                format!("the model has no parameter `{written}`"),
-            );
-            let error = error.help(
-                "a parameter is declared with `param`; one of an import is set as `alias.name`",
-            );
-            self.diagnostics
-                .push(error.suggest(closest(written, names.iter().map(String::as_str))));
         }
         assigned
+    }
+
+    /// The definition for each part of a name such as `valve.cutoff`, or none if a part is unknown.
+    pub(super) fn follow_path(&self, path: &str) -> Vec<DefId> {
+        let mut scope = Some(FileId::ROOT);
+        let mut found = Vec::new();
+        for part in path.split('.') {
+            let Some(&id) = scope.and_then(|scope| self.scopes[scope.0 as usize].get(part)) else {
+                return Vec::new();
+            };
+            found.push(id);
+            scope = self.import(id);
+        }
+        found
     }
 
     pub(super) fn order(
@@ -214,7 +230,7 @@ impl<'a> Checker<'a> {
         if let DefKind::Import(file) = self.defs[id.0 as usize].kind { Some(file) } else { None }
     }
 
-    fn qualified(&self, name: Location) -> String {
+    pub(super) fn qualified(&self, name: Location) -> String {
         let prefix =
             self.modules[name.file.0 as usize].as_ref().map_or("", |module| &module.prefix);
         format!("{prefix}{}", self.sources.text(name))
@@ -253,6 +269,17 @@ impl<'a> Checker<'a> {
             self.diagnostics.retain(|diagnostic| diagnostic.code != DiagnosticCode::Unused);
         }
     }
+}
+
+pub(super) fn no_such_parameter(name: &str, at: Location) -> Diagnostic {
+    Diagnostic::new(DiagnosticCode::UnknownName, at, format!("the model has no parameter `{name}`"))
+        .help("a parameter is declared with `param`; one of an import is set as `alias.name`")
+}
+
+pub(super) fn not_a_parameter(name: &str, at: Location, definition: Location) -> Diagnostic {
+    Diagnostic::new(DiagnosticCode::UnknownName, at, format!("`{name}` is not a parameter"))
+        .related(definition, "defined here")
+        .help("only what is declared with `param` can be set")
 }
 
 pub(super) fn unused(kind: &str, name: Location, sources: &Sources) -> Diagnostic {

@@ -87,9 +87,7 @@ impl Checker<'_> {
         block: Option<&Callee>,
     ) {
         let Type::Record(record) = ty else { return };
-        if self.is_indexing()
-            || kind == DeclarationKind::Output && self.index.detail == Detail::Instances
-        {
+        if self.is_indexing() {
             let places: Vec<_> = names.iter().map(|&name| self.at(name)).collect();
             let fields = record.fields.iter().map(|field| (kind, field.ty.clone()));
             self.index.declared.extend(places.iter().copied().zip(fields));

@@ -10,9 +10,11 @@ mod function;
 mod index;
 mod literal;
 mod names;
+mod outputs;
 mod routine;
 mod statement;
 mod temperature;
+mod variant;
 mod whole;
 
 use std::mem::{replace, take};
@@ -105,8 +107,17 @@ struct Local {
 }
 
 pub(super) fn check(loaded: Loaded, request: &Request) -> Program {
-    let Loaded { sources, modules, trees, imports, settings, queries, variations, diagnostics } =
-        loaded;
+    let Loaded {
+        sources,
+        modules,
+        trees,
+        imports,
+        settings,
+        variant,
+        queries,
+        variations,
+        diagnostics,
+    } = loaded;
     let mut checker = Checker {
         sources: &sources,
         modules: &modules,
@@ -125,8 +136,13 @@ pub(super) fn check(loaded: Loaded, request: &Request) -> Program {
         frame: Frame::default(),
     };
     let has_settings = !settings.is_empty();
-    let (mut statements, asserts) = checker.declare(trees, &imports);
+    let declare::Declared { mut statements, asserts, variants } = checker.declare(trees, &imports);
+    let variants = checker.declare_variants(variants, &statements);
+    let picked = variant.and_then(|name| checker.pick(name, &variants));
     let mut settings = checker.assign(settings);
+    if let Some(picked) = picked {
+        variants[picked].add_to(&mut settings);
+    }
     let order = checker.order(&statements, &settings);
     for &id in &order {
         // Each tree goes as soon as it is checked, so that the two forms are never both whole.
@@ -138,6 +154,10 @@ pub(super) fn check(loaded: Loaded, request: &Request) -> Program {
     for (file, statement) in &asserts {
         checker.enter(*file, *file);
         assertions.extend(checker.assertion(statement));
+    }
+    let mut checked_variants = Vec::with_capacity(variants.len());
+    for variant in &variants {
+        checked_variants.push(checker.variant(variant));
     }
     let mut checked_queries = Vec::with_capacity(queries.len());
     for (file, query) in &queries {
@@ -156,6 +176,8 @@ pub(super) fn check(loaded: Loaded, request: &Request) -> Program {
         defs,
         order,
         assertions,
+        variants: checked_variants,
+        picked,
         queries: checked_queries,
         allows,
         index,

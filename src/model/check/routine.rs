@@ -2,17 +2,14 @@
 
 use std::sync::Arc;
 
-use indexmap::IndexMap;
-
 use super::declare::{for_each_mention, unused};
 use super::{Checker, Local, Typed};
 use crate::blocks::{Port, Presence, Signature};
-use crate::model::index::DeclarationKind;
 use crate::model::order::Mentions;
 use crate::model::program::*;
 use crate::source::{FileId, Span};
 use crate::syntax::ast::{self, Statement, StatementKind};
-use crate::value::{Scalar, Type, keys};
+use crate::value::{Scalar, Type};
 
 /// What functions and components have in common, before their bodies.
 struct Head {
@@ -49,7 +46,7 @@ impl<'a> Checker<'a> {
 
     pub(super) fn component(&mut self, component: &ast::Component) -> (Type, DefKind) {
         let mut head = self.head(component.name, &component.ports);
-        let (statements, outputs) = self.declare_body(&component.body, &mut head.spans);
+        let statements = self.declare_body(&component.body, &mut head.spans);
         let first = head.ports.len() as u32;
 
         let mut mentions = Mentions::default();
@@ -72,8 +69,9 @@ impl<'a> Checker<'a> {
         let name = |index: u32| head.spans[(first + index) as usize];
         let mut body = Vec::with_capacity(statements.len());
         for index in mentions.order(|index| name(index).of(text).into(), &mut self.diagnostics) {
-            if let StatementKind::Binding { value, .. } | StatementKind::Output { value, .. } =
-                &statements[index as usize].kind
+            if let StatementKind::Binding { value, .. }
+            | StatementKind::Output { value, .. }
+            | StatementKind::OutputSpread { value } = &statements[index as usize].kind
             {
                 let Typed { expr, ty } = self.expression(value);
                 let local = first + index;
@@ -86,27 +84,7 @@ impl<'a> Checker<'a> {
             assertions.extend(self.assertion(statement));
         }
 
-        let names = keys(outputs.keys().copied());
-        let fields = outputs
-            .values()
-            .map(|&local| self.frame.locals[local as usize].ty.clone().into())
-            .collect();
-        let value =
-            |&local: &u32| Expr::new(self.at(head.spans[local as usize]), ExprKind::Local(local));
-        let record = ExprKind::record(names.clone(), outputs.values().map(value));
-        // A statement that could not be read may have been an output.
-        let unread = component
-            .body
-            .iter()
-            .any(|statement| matches!(statement.kind, StatementKind::Broken { .. }));
-        let ty =
-            Type::record(names, fields, unread.then_some(Type::Error), Some(head.name.clone()));
-        let places: Vec<_> = outputs.values().map(|&local| head.spans[local as usize]).collect();
-        self.note_keys(&ty, DeclarationKind::Output, &places, None);
-        let mut result = self.bounded(self.typed(component.name, record, ty));
-        if unread {
-            result.expr.kind = ExprKind::Error;
-        }
+        let result = self.outputs(component, (first..).zip(statements));
         self.frame.effect = Effect::Builds;
         self.routine(head, result, Some((body, assertions)))
     }
@@ -144,14 +122,13 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// Gives each statement that has a name a local. An output's has no name in the body.
+    /// Gives each statement that has a name or outputs a local. An output's has no name in the body.
     fn declare_body<'s>(
         &mut self,
         body: &'s [Statement],
         spans: &mut Vec<Span>,
-    ) -> (Vec<&'s Statement>, IndexMap<&'a str, u32>) {
+    ) -> Vec<&'s Statement> {
         let mut statements = Vec::new();
-        let mut outputs = IndexMap::new();
         for statement in body {
             let move_out = "move it to the top level of the file, which the component sees";
             match statement.kind {
@@ -166,26 +143,36 @@ impl<'a> Checker<'a> {
                 StatementKind::Use { .. } => {
                     self.misplaced(statement.span, "`use` stands only at the top level", move_out)
                 }
+                StatementKind::Variant { .. } => self.misplaced(
+                    statement.span,
+                    "`variant` stands only at the top level",
+                    "move it out of the component; it sets the parameters of the whole model",
+                ),
                 _ => {}
             }
-            let Some(name) = statement.name() else { continue };
+            let name = match (&statement.kind, statement.name()) {
+                (_, Some(name)) => name,
+                (StatementKind::OutputSpread { value }, _) => {
+                    Span { end: value.span.start, ..value.span }
+                }
+                _ => continue,
+            };
             let local = spans.len() as u32;
             if self.frame.locals.len() == spans.len() {
                 self.frame.locals.push(Local::default());
             }
             self.frame.locals[local as usize] = Local::default();
             statements.push(statement);
-            if matches!(statement.kind, StatementKind::Output { .. }) {
-                spans.push(name);
-                if let Some(first) = outputs.insert(self.text(name), local) {
-                    self.duplicate(name, spans[first as usize]);
+            match statement.kind {
+                StatementKind::Output { .. } => {
+                    spans.push(name);
+                    self.frame.outputs.push(self.text(name));
                 }
-            } else {
-                self.name_local(name, local, spans);
+                StatementKind::OutputSpread { .. } => spans.push(name),
+                _ => self.name_local(name, local, spans),
             }
         }
-        self.frame.outputs = outputs.keys().copied().collect();
-        (statements, outputs)
+        statements
     }
 
     fn routine(

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use super::declare::not_a_parameter;
 use super::{Checker, Typed};
 use crate::model::load::LoadedSetting;
 use crate::model::program::*;
-use crate::source::{Diagnostic, DiagnosticCode, FileId, Span};
+use crate::source::{DiagnosticCode, FileId, Span};
 use crate::syntax::ast::{self, Statement, StatementKind};
 use crate::syntax::scan;
 use crate::value::{Range, Scalar, Type};
@@ -22,10 +23,8 @@ impl Checker<'_> {
         if let Some(setting) =
             setting.as_ref().filter(|_| !matches!(statement.kind, StatementKind::Param(_)))
         {
-            let message = format!("`{}` is not a parameter", self.sources.text(setting.name));
-            let error = Diagnostic::new(DiagnosticCode::UnknownName, setting.name, message)
-                .related(name, "defined here");
-            self.diagnostics.push(error.help("only what is declared with `param` can be set"));
+            let written = self.sources.text(setting.name);
+            self.diagnostics.push(not_a_parameter(written, setting.name, name));
         }
         let (ty, kind) = match &statement.kind {
             StatementKind::Binding { value, .. } => {
@@ -104,6 +103,7 @@ impl Checker<'_> {
         }
         let distribution =
             param.distribution.as_ref().and_then(|written| self.distribution(written, &ty, &what));
+        let is_replaced = setting.is_some();
         if let Some(setting) = setting {
             // The parameter's own expression was checked, but is not built.
             let locals = std::mem::take(&mut self.frame.locals);
@@ -117,6 +117,7 @@ impl Checker<'_> {
             ty,
             DefKind::Param(Box::new(Param {
                 value: self.formula(value.expr),
+                is_replaced,
                 demand,
                 distribution,
             })),

@@ -243,7 +243,11 @@ impl<'a> Expander<'a> {
     }
 
     fn binding(&mut self, name: Location, value: &Expr) -> Term {
-        let term = self.within(ScopeKind::Binding(name), |this| this.expression(value));
+        let term = if name.span.range().is_empty() {
+            self.expression(value)
+        } else {
+            self.within(ScopeKind::Binding(name), |this| this.expression(value))
+        };
         if !self.counting
             && let Some(allow) = self.program.allows.find(DiagnosticCode::DroppedFlow, name)
         {

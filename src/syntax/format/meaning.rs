@@ -42,6 +42,8 @@ fn shape(statement: &Statement) -> Shape {
     let values: Vec<&Expr> = match &statement.kind {
         StatementKind::Binding { value, .. }
         | StatementKind::Output { value, .. }
+        | StatementKind::OutputSpread { value }
+        | StatementKind::Variant { value, .. }
         | StatementKind::Assert { condition: value, .. } => vec![value],
         StatementKind::Param(param) => {
             [&param.value].into_iter().chain(&param.distribution).collect()

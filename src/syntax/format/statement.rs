@@ -22,6 +22,10 @@ impl<'a> Printer<'a> {
             StatementKind::Output { name, value } => {
                 self.word("out ") + self.copy(*name) + self.after(" = ", value)
             }
+            StatementKind::OutputSpread { value } => self.after("out ..", value),
+            StatementKind::Variant { name, value } => {
+                self.word("variant ") + self.copy(*name) + self.after(" = ", value)
+            }
             StatementKind::Param(param) => {
                 self.word("param ")
                     + self.copy(param.name)

@@ -105,6 +105,9 @@ impl Inference<'_> {
 
     fn index(&mut self, base: &Expr, index: &Expr) -> Shape {
         let shape = self.expression(base);
+        if let Some(key @ Value::Text(_)) = index.constant() {
+            return shape.entry(key.text());
+        }
         match (&shape, self.expression(index)) {
             (Shape::List(items), Shape::Factor(position)) => {
                 items.get(position as usize).cloned().unwrap_or_default()

@@ -1,0 +1,175 @@
+//! `variant`: named sets of parameter values.
+
+use serde_json::{Value, json};
+use sncv::Model;
+
+use crate::common::{Folder, assert_close};
+use crate::{clean, codes, problems_of};
+
+const VALVE: &str = "param cutoff: ratio = 99.5%
+checked = Coverage(BasicEvent(100 FIT), dc: cutoff, latent_dc: 100%)
+";
+
+/// The residual is 0.5 FIT as written, 40 FIT in `base`, and 0.1 FIT in `premium`.
+const BRAKE: &str = "use \"valve.sncv\" as valve
+param has_hall = true
+variant base = {has_hall: false, \"valve.cutoff\": 60%}
+variant premium = {\"valve.cutoff\": 99.9%}
+goal = ASIL(of: valve.checked, safe: if has_hall then [BasicEvent(5 FIT)] else [], target: ASIL_D)
+";
+
+fn brake() -> Folder {
+    let folder = Folder::with_model(BRAKE);
+    folder.write("valve.sncv", VALVE);
+    folder
+}
+
+fn findings(folder: &Folder, options: &[&str]) -> Vec<Value> {
+    let output = folder.sncv(&[&["check", "model.sncv", "--format", "json"], options].concat());
+    output.json()["diagnostics"].as_array().unwrap().clone()
+}
+
+#[test]
+fn a_variant_is_picked_by_name_and_settings_win_over_it() {
+    let folder = brake();
+    folder.write("p.ron", r#"{"valve.cutoff": "80%"}"#);
+    let get = |name: &str, options: &[&str]| {
+        let output = folder.sncv(&[&["eval", "model.sncv", "--get", name], options].concat());
+        output.stdout.split_whitespace().next().unwrap().parse::<f64>().unwrap()
+    };
+    assert_close(get("goal.residual", &[]), 0.5, 1e-9);
+    assert_close(get("goal.residual", &["--variant", "base"]), 40.0, 1e-9);
+    let set = ["--set", "valve.cutoff=70%", "--variant", "base"];
+    assert_close(get("goal.residual", &set), 30.0, 1e-9);
+    assert_close(get("goal.total", &set), 100.0, 1e-9);
+    assert_close(get("goal.residual", &["--params", "p.ron", "--variant", "base"]), 20.0, 1e-9);
+    folder.sncv(&["eval", "model.sncv", "--variant", "bsae"]).fails(2, "did you mean `base`?");
+
+    let mut model = Model::from_file(folder.path().join("model.sncv")).unwrap();
+    let residual = |model: &Model| model.evaluate().unwrap().goals()[0].residual;
+    assert_close(residual(model.variant("premium")), 0.1, 1e-9);
+    assert_close(residual(model.set("valve.cutoff", "50%")), 50.0, 1e-9);
+    assert_eq!(problems_of(model.variant("none"))[0].message, "the model has no variant `none`");
+}
+
+#[test]
+fn variant_is_still_a_name() {
+    clean("variant = 2\nxs = [\n    variant for variant in 0..variant\n]\nassert len(xs) == 2");
+    clean("param variant = true\nx = (\n    variant and true\n)\nassert x");
+    clean("fn variant(variant: number) = 2 * variant\nassert variant(variant: 2) == 4");
+    clean(
+        "component variant() {\nvariant = 1\nout variant = variant\n}\nassert variant().variant == 1",
+    );
+    clean("param variant = 1\nvariant variant = {variant: 2}\nassert variant < 3");
+}
+
+#[test]
+fn every_variant_is_checked_whichever_applies() {
+    let head = "param dc: ratio = 90%\nparam rate = 5 FIT\nx = dc * rate\n";
+    for (variant, code, column, help) in [
+        ("variant a = {rat: 1 FIT}", "unknown_name", 14, "did you mean `rate`?"),
+        ("variant a = {x: 1 FIT}", "unknown_name", 14, "`param`"),
+        ("variant a = {dc: true}", "type_mismatch", 18, ""),
+        ("variant a = {rate: 5 h}", "unit_mismatch", 20, ""),
+        ("variant a = {dc: 120%}", "out_of_range", 18, ""),
+        ("variant a = {dc: 1%, \"dc\": 2%}", "duplicate_name", 22, ""),
+        ("variant a = 3", "syntax", 13, "braces"),
+    ] {
+        let mut model = Model::from_text(format!("{head}{variant}"));
+        for problems in [problems_of(&model), problems_of(model.variant("a"))] {
+            let found: Vec<_> =
+                problems.iter().map(|each| (each.code, each.line, each.column)).collect();
+            assert_eq!(found, [(code, 4, column)], "{variant}");
+            assert!(problems[0].help.as_ref().unwrap().contains(help), "{}", problems[0]);
+        }
+    }
+    assert_eq!(codes("variant a = {}\nvariant a = {}"), ["duplicate_name"]);
+    assert_eq!(codes("component A() {\nvariant a = {}\n}"), ["syntax"]);
+
+    let folder = brake();
+    folder.write("model.sncv", BRAKE.replace("\"valve.cutoff\": 60%", "cutoff: 60%"));
+    folder.sncv(&["check"]).fails(1, "did you mean `\"valve.cutoff\"`?");
+}
+
+#[test]
+fn check_finds_what_shows_only_when_a_variant_applies() {
+    for (model, code) in [
+        ("param rise = 15 K\nt = 85 degC + rise\nvariant a = {rise: 15 degC}", "unit_mismatch"),
+        ("param dc: ratio = 1\nk = 2\nx = dc\nvariant a = {dc: k * 60%}", "out_of_range"),
+        ("param p = 1\nx = p + 1\nvariant a = {p: x}", "cycle"),
+        ("param p = 1\nassert p < 2\nvariant a = {p: 3}", "assert_failed"),
+    ] {
+        let folder = Folder::with_model(model);
+        let found = findings(&folder, &[]);
+        assert_eq!(found.len(), 1, "{found:?}");
+        assert_eq!((&found[0]["code"], &found[0]["variants"]), (&json!(code), &json!(["a"])));
+        folder.sncv(&["check"]).fails(1, "in the variant `a`: ");
+    }
+}
+
+#[test]
+fn each_format_says_which_variant_misses_its_target() {
+    let folder = brake();
+    let check = |format: &str| folder.sncv(&["check", "model.sncv", "--format", format]);
+    check("human").fails(1, "in the variant `base`: ");
+    assert!(check("github").stdout.contains("::in the variant `base`: "));
+    let occurrence = json!({"as_written": false, "variants": ["base"]});
+    assert_eq!(check("sarif").json()["runs"][0]["results"][0]["properties"], occurrence);
+    let found = findings(&folder, &[]);
+    assert_eq!(found.len(), 1);
+    assert_eq!(found[0]["code"], "target_missed");
+    assert_eq!(found[0]["as_written"], false);
+    assert_eq!(findings(&folder, &["--variant", "base"]), found);
+    folder.sncv(&["check", "model.sncv", "--variant", "premium"]).ok();
+}
+
+#[test]
+fn a_finding_that_is_common_to_all_is_told_once() {
+    let folder = Folder::with_model(
+        "param idle = 1\nparam p = 1\nassert p > 1\nvariant a = {p: 2}\nvariant b = {idle: 2}",
+    );
+    let found = findings(&folder, &[]);
+    assert_eq!(found.len(), 2);
+    assert_eq!(found[0]["message"], "the parameter `idle` is never used");
+    assert_eq!(found[0]["variants"], json!(["a", "b"]));
+    let message = found[1]["message"].as_str().unwrap();
+    assert!(message.starts_with("in the model as written and the variant `b`: "), "{message}");
+}
+
+#[test]
+fn an_allow_is_unused_only_if_no_variant_needs_it() {
+    let model = |is_wired: bool| {
+        Folder::with_model(&format!(
+            "param is_wired = true
+            variant a = {{is_wired: {is_wired}}}
+            @allow(dropped_flow, \"it is not fitted\")
+            modes = Split(BasicEvent(9 FIT), open: 50%, short: 50%)
+            goal = ASIL(modes.open, safe: if is_wired then [modes.short] else [])"
+        ))
+    };
+    let needed = model(false);
+    assert_eq!(findings(&needed, &[]), [] as [Value; 0]);
+    assert_eq!(needed.sncv(&["eval", "model.sncv"]).stderr, "");
+    let found = findings(&model(true), &[]);
+    assert_eq!(found.len(), 1);
+    assert_eq!(found[0]["message"], "this `@allow` suppresses no `dropped_flow`");
+}
+
+#[test]
+fn a_variant_of_an_import_does_not_apply() {
+    let folder = brake();
+    folder.write("model.sncv", "use \"valve.sncv\" as valve\ngoal = ASIL(of: valve.checked)");
+    folder.write("valve.sncv", format!("{VALVE}variant cheap = {{cutoff: 60%}}"));
+    let found = findings(&folder, &[]);
+    assert_eq!((found.len(), &found[0]["code"]), (1, &json!("dropped_variant")));
+    folder.sncv(&["eval", "model.sncv", "--variant", "cheap"]).fails(2, "no variant `cheap`");
+    folder.sncv(&["check", "--deny", "warnings"]).ok();
+}
+
+#[test]
+fn fmt_lays_out_variants_and_spreads() {
+    let folder = Folder::with_model("variant  a={p:2,\"v.q\":3}\ncomponent A(){out.. x}\n");
+    folder.sncv(&["fmt"]).ok();
+    let expected = "variant a = {p: 2, \"v.q\": 3}\ncomponent A() {\n    out ..x\n}\n";
+    assert_eq!(folder.read("model.sncv"), expected);
+}
