@@ -16,7 +16,7 @@ use crate::value::{Range, Scalar, Type, Value, ValueError};
 pub(crate) struct Vary {
     pub input: Input,
     pub values: Values,
-    /// The values as written, if they hold temperatures, whose kind the checker must see.
+    /// The values as written, if they may be temperatures or their weights, which the checker must see.
     pub variation: Option<Variation>,
 }
 
@@ -178,7 +178,8 @@ fn read(run: &Run, first: usize, count: usize) -> Result<Vary, ValuesError> {
         own.unit = Some(unit.clone());
         own.chosen = *chosen;
     }
-    let variation = has_temperature(&ty).then(|| variation(program, def, first + 1..first + count));
+    let is_checked = has_temperature(&ty) || program.weighs_temperatures;
+    let variation = is_checked.then(|| variation(program, def, first + 1..first + count));
     let kind = Kind::of(example);
     let (numbers, choices): (Vec<_>, _) = match kind {
         Kind::Other => (

@@ -31,6 +31,8 @@ pub(crate) struct Program {
     /// Whether any parameter was replaced.
     pub has_settings: bool,
     pub keeps_interfaces: bool,
+    /// Whether any parameter may be a weight in a mean of temperatures.
+    pub weighs_temperatures: bool,
     pub diagnostics: Vec<Diagnostic>,
 }
 

@@ -274,7 +274,8 @@ impl Rare {
         table.row(["95% interval", &format!("{low} to {high}")]);
         table.row(["from", &format!("{evaluations}, worth {:.0} hits", self.effective_hits)]);
         for Region { share, near } in self.regions.iter().take(MAX_NAMES) {
-            table.row([format!("{} of it", chance(*share)), format!("near {}", near.join(", "))]);
+            let percent = print::rounded(share * 100.0, 3);
+            table.row([format!("{percent}% of it"), format!("near {}", near.join(", "))]);
         }
         format!("{}\n{}", plain(&self.condition), table.finish())
     }

@@ -128,6 +128,13 @@ fn correct_uses_are_quiet_and_give_their_values() {
         ("0.7 eV / k * (1 / cold - 1 / hot)", "", arrhenius),
         ("0.7 eV / k * (hot - cold) / (hot * cold)", "", arrhenius),
         ("8123 K / hot", "", 8123.0 / 398.15),
+        ("exp(-8000 K / hot)", "", (-8000.0_f64 / 398.15).exp()),
+        ("exp(-1 * 8000 K / hot)", "", (-8000.0_f64 / 398.15).exp()),
+        ("exp(-0.7 eV / (8.617e-5 eV/K) / hot)", "", (-0.7_f64 / 8.617e-5 / 398.15).exp()),
+        ("-3091 K / hot + 3091 K / cold", "", 3091.0 / 298.15 - 3091.0 / 398.15),
+        ("-300 K + hot", "K", 98.15),
+        ("hot - 273.15 K", "K", 125.0),
+        ("hot - cold + 273.15 K", "K", 373.15),
         ("hot / cold", "", 398.15 / 298.15),
         ("(hot - cold) / hot", "", 100.0 / 398.15),
         ("(hot - cold) / (300 K)", "", 1.0 / 3.0),
@@ -147,7 +154,10 @@ fn correct_uses_are_quiet_and_give_their_values() {
 #[test]
 fn correct_models_are_quiet() {
     for text in [
-        "assert hot - cold < 120 K and hot < 400 K and cold > 4 K and hot > cold",
+        "assert hot - cold < 120 K and hot < 400 K and cold > 0 K and hot > cold",
+        "nitrogen = -196 degC\nassert nitrogen + small < 100 K",
+        "assert hot - 273.15 K < 150 K and hot - cold + 5 K > 100 K",
+        "x = exp(-(hot - cold) / (30 K)) + exp(-30 K / (hot - cold))",
         "limit = 450 K\nassert hot < 90% * limit",
         "assert close(less(hot, cold), 100 K, 1e-9) and close(hot, 398.15 K, 1e-9)",
         "assert [hot, hot - cold] != [cold, small]",
@@ -255,11 +265,76 @@ fn what_a_model_rarely_means_is_a_warning() {
         "x = 1 / cold - 1 / (hot - 15 degC)",
         "use std.mission\nx = mission.arrhenius(0.1 eV, cold, less(hot, 15 degC))",
         "assert small < 20 degC",
+        "assert hot - cold + 5 degC > 100 K",
+        "limit = 100 K\nassert limit < hot - cold + 5 degC",
+        "x = hot < 150 K",
+        "x = hot + 273.15 K",
+        "x = hot + 273 K + small",
+        "zero = 273.15 K\nfn kelvin(t: temperature) = t + zero\nx = kelvin(hot)",
+        "x = exp(-0.7 eV / (k * (hot - 15 degC)))",
+        "x = exp(-(0.7 eV / k / less(hot, 15 degC)))",
+        "x = exp(-8000 K / (hot - 15 degC))",
         "x = small as degC",
         "x = hot - 300 K as degC",
         "x = if hot > cold then hot - cold else 0 degC",
     ] {
         assert_eq!(codes(&model(text)), WARNING, "{text}");
+    }
+}
+
+#[test]
+fn weights_must_add_up_to_one() {
+    // With `LAST` as 30% each of these is a mean, or a difference of two.
+    for text in [
+        "ts = [20 degC, 60 degC, 85 degC]\nws = [20%, 50%, LAST]\n\
+         x = sum([ts[i] * ws[i] for i in 0..3]) as degC",
+        "param a = 70%\nparam b = LAST\nx = (a * 85 degC + b * 25 degC) as degC",
+        "param b = LAST\nx = 70% * hot + b * cold + 5 K",
+        "param b = LAST\nx = hot - (70% * hot + b * cold)",
+        "param b = LAST\nx = exp(-1 eV / (k * (70% * hot + b * cold)))",
+        "param b = LAST\nx = (hot + cold) / (b + 170%)",
+        "x = weighted([hot, cold], [70%, LAST]) + 40 K",
+        "param b = LAST\nall = [{t: hot, w: 70%}, {t: cold, w: b}]\n\
+         x = sum([p.t * p.w for p in all])",
+        "all = [{t: hot, on: 70000 h}, {t: cold, on: LAST * 100000 h}]\n\
+         x = sum([p.t * p.on for p in all]) / (100000 h)",
+        "component M(w: ratio) {\n out t = 70% * max(hot, cold) + w * cold\n}\nx = M(LAST).t",
+    ] {
+        clean(&model(&text.replace("LAST", "30%")));
+        assert_eq!(codes(&model(&text.replace("LAST", "20%"))), WARNING, "{text}");
+    }
+}
+
+#[test]
+fn weights_that_are_not_fixed_must_add_up_for_any_value() {
+    for weight in
+        ["param w = 30% ~ uniform(20%, 40%)", "w = Heater(300 K, 1 K).junction / (1000 K)"]
+    {
+        let codes = |mean: &str| -> Vec<_> {
+            let mut model = Model::from_text(model(&format!("{weight}\nx = {mean}")));
+            problems_of(model.register(Heater).unwrap()).iter().map(|found| found.code).collect()
+        };
+        assert!(codes("w * hot + (1 - w) * cold").is_empty(), "{weight}");
+        assert!(codes("(w * hot + 70% * cold) / (w + 70%)").is_empty(), "{weight}");
+        assert_eq!(codes("w * hot + 70% * cold"), WARNING, "{weight}");
+    }
+}
+
+#[test]
+fn weights_are_checked_as_they_are_set_or_varied() {
+    let folder =
+        Folder::with_model("param a = 30%\nparam b = 70%\nx = a * 85 degC + b * 25 degC\n");
+    let run = |command: &str, more: &[&str]| {
+        folder.sncv(&[&[command, "model.sncv", "--get", "x"], more].concat())
+    };
+    run("eval", &["--set", "a=20%"]).fails(0, "they add up to 0.9");
+    run("sweep", &["--vary", "a=30%..50%"]).fails(0, "they add up to 1.2");
+    run("sweep", &["--vary", "a=[30%, 40%]", "--vary", "b=[70%, 60%]"]).fails(0, "add up to 1.1");
+    for right in [
+        run("eval", &["--set", "a=20%", "--set", "b=80%"]),
+        run("sweep", &["--set", "b=1 - a", "--vary", "a=0%..100%"]),
+    ] {
+        assert_eq!((right.code, right.stderr.as_str()), (0, ""));
     }
 }
 

@@ -183,6 +183,7 @@ pub(super) fn check(loaded: Loaded, request: &Request) -> Program {
         index,
         has_settings,
         keeps_interfaces: request.keep_interfaces,
+        weighs_temperatures: false,
         diagnostics,
     };
     temperature::check(&mut program, &temperatures, &request.registry);

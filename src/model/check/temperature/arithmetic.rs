@@ -9,6 +9,12 @@ use crate::source::Location;
 use crate::units::{Dimension, ZERO_CELSIUS};
 use crate::value::Op;
 
+/// The ways in which people write the zero of the Celsius scale, in `K`.
+const WRITTEN_ZEROS: std::ops::RangeInclusive<f64> = 273.0..=273.2;
+
+/// 1000 K is 0.086 eV. So many kelvins are an activation energy, and no swing of a temperature.
+const LEAST_ACTIVATION: f64 = 1000.0;
+
 /// A term of a sum, or a factor of a product.
 pub(super) struct Operand {
     pub shape: Shape,
@@ -39,7 +45,15 @@ impl Inference<'_> {
     pub(super) fn chain(&mut self, first: &Expr, links: &[Link]) -> Shape {
         let mut operands = Vec::new();
         if is_product(links) {
-            self.gather_factors(first, links, false, &mut operands);
+            for (factor, divides) in factors(first, links) {
+                // `t / (1 degC)` does not take the unit off, as `t / (1 K)` does.
+                if divides
+                    && matches!(&factor.kind, ExprKind::Celsius(inner) if is_one_degree(inner))
+                {
+                    self.report(Misuse::NotADifference, factor.at, Some(factor.at), false);
+                }
+                operands.push(self.operand(factor, divides));
+            }
             let dimension = links.last().map_or(Dimension::NONE, |link| link.dimension);
             return self.product(&operands, dimension);
         }
@@ -56,30 +70,6 @@ impl Inference<'_> {
         Operand { shape: self.expression(expr), at: expr.at, is_inverted, is_inline }
     }
 
-    /// Brackets within a product do not matter: `a / (b * c)` is `a / b / c`.
-    fn gather_factors(
-        &mut self,
-        first: &Expr,
-        links: &[Link],
-        divides: bool,
-        all: &mut Vec<Operand>,
-    ) {
-        let rest = links.iter().map(|link| (&link.operand, divides != (link.op == Op::Divide)));
-        for (factor, divides) in std::iter::once((first, divides)).chain(rest) {
-            match &factor.kind {
-                ExprKind::Chain(inner) if is_product(&inner.1) => {
-                    self.gather_factors(&inner.0, &inner.1, divides, all);
-                }
-                // `t / (1 degC)` does not take the unit off, as `t / (1 K)` does.
-                ExprKind::Celsius(inner) if divides && is_one_degree(inner) => {
-                    self.report(Misuse::NotADifference, factor.at, Some(factor.at), false);
-                    all.push(self.operand(factor, divides));
-                }
-                _ => all.push(self.operand(factor, divides)),
-            }
-        }
-    }
-
     /// Only the whole sum must have a kind, so `t1 + t2 - t3` is a temperature.
     pub(super) fn sum(&mut self, terms: &[Operand]) -> Shape {
         if !terms.iter().any(|term| term.shape.temperature().is_some()) {
@@ -87,6 +77,7 @@ impl Inference<'_> {
             return constant_sum(terms).map_or(Shape::Unknown, Shape::Factor);
         }
         let value = |term: &Operand| term.shape.temperature().unwrap_or(Temperature::UNKNOWN);
+        self.judge_conversion(terms);
         let mut total = value(&terms[0]);
         // The sum of a list may be that of a mean, however short the list is.
         total.is_weighted |= terms.len() == 1;
@@ -129,6 +120,23 @@ impl Inference<'_> {
             total.finding = self.require_a_kind(total, misuse, culprit.at, celsius);
         }
         Shape::Temperature(total)
+    }
+
+    /// `t + 273.15 K` counts the zero of the scale twice.
+    fn judge_conversion(&mut self, terms: &[Operand]) {
+        let is_zero = |term: &Operand| {
+            let kelvins = term.shape.temperature().and_then(|value| value.kelvins);
+            !term.is_inverted && kelvins.is_some_and(|kelvins| WRITTEN_ZEROS.contains(&kelvins))
+        };
+        let Some(zero) = terms.iter().find(|term| is_zero(term)) else { return };
+        let mut rest = Temperature::of(Weights::DIFFERENCE);
+        for term in terms.iter().filter(|term| !is_zero(term)) {
+            let value = term.shape.temperature().unwrap_or(Temperature::UNKNOWN);
+            rest = rest.plus(value, term.is_inverted);
+        }
+        if rest.is_celsius() && !rest.is_weighted {
+            self.report(Misuse::ConvertedByHand, zero.at, rest.celsius, false);
+        }
     }
 
     fn require_a_kind(
@@ -176,7 +184,12 @@ impl Inference<'_> {
             [(first, one), (second, other)] if one.is_inverted != other.is_inverted => {
                 self.judge_quotient(first, one.at, second);
                 self.judge_quotient(second, other.at, first);
-                Shape::Unknown
+                let (above, below) =
+                    if one.is_inverted { (second, first) } else { (first, second) };
+                // An activation energy may be written in `K`, as in `8000 K / t`.
+                let is_energy =
+                    above.kelvins.is_some_and(|kelvins| kelvins.abs() >= LEAST_ACTIVATION);
+                if is_energy { Shape::Reciprocal(below) } else { Shape::Unknown }
             }
             _ => Shape::Unknown,
         }
@@ -196,6 +209,8 @@ impl Inference<'_> {
             let sign = Weights::exactly(if by.constant < 0.0 { -1.0 } else { 1.0 });
             value.scaled(Weights::ANY, Weights::POSITIVE.times(sign))
         };
+        self.has_open_weights |=
+            !by.is_constant() && value.celsius.is_some() && !value.possible.is_difference();
         let may_be_mean = (by.constant.abs() != 1.0 || by.divides) && !scaled.likely.is_above_one();
         self.judge_factor(value, factor, may_be_mean);
         scaled.finding = value.finding.filter(|&own| !self.findings[own].is_withdrawn);
@@ -297,6 +312,22 @@ fn is_one_degree(expr: &Expr) -> bool {
     expr.constant().is_some_and(|value| value.number() == ZERO_CELSIUS + 1.0)
 }
 
-fn is_product(links: &[Link]) -> bool {
+/// Each factor, and whether it divides. Brackets do not matter: `a / (b * c)` is `a / b / c`.
+pub(super) fn factors<'e>(first: &'e Expr, links: &'e [Link]) -> Vec<(&'e Expr, bool)> {
+    let rest = links.iter().map(|link| (&link.operand, link.op == Op::Divide));
+    let mut all = Vec::new();
+    for (factor, divides) in std::iter::once((first, false)).chain(rest) {
+        match &factor.kind {
+            ExprKind::Chain(inner) if is_product(&inner.1) => {
+                let inner = factors(&inner.0, &inner.1).into_iter();
+                all.extend(inner.map(|(factor, also)| (factor, divides != also)));
+            }
+            _ => all.push((factor, divides)),
+        }
+    }
+    all
+}
+
+pub(super) fn is_product(links: &[Link]) -> bool {
     links.first().is_some_and(|link| matches!(link.op, Op::Multiply | Op::Divide))
 }

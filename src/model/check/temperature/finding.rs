@@ -2,8 +2,9 @@
 
 use crate::model::program::{DefId, Program};
 use crate::source::{Diagnostic, DiagnosticCode, Location};
+use crate::units::print;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Misuse {
     /// A temperature is added to a temperature.
     Added,
@@ -15,8 +16,14 @@ pub(super) enum Misuse {
     NotATemperature,
     /// A difference is divided by a temperature, or the other way round.
     Quotient,
-    /// The reciprocals of a difference and of a temperature are added.
+    /// The reciprocals of a difference and of a temperature are added, or `exp` takes the former.
     Reciprocal,
+    /// The weights of a mean add up to this, or with `None` to something that is not fixed.
+    Weights(Option<f64>),
+    /// A temperature is compared with a constant in `K` that is too small to be one.
+    ColdLimit,
+    /// 273.15 K is added to a temperature.
+    ConvertedByHand,
     /// The model took too many steps to follow.
     Unchecked,
 }
@@ -38,6 +45,24 @@ pub(super) struct Finding {
 }
 
 impl Finding {
+    /// A warning.
+    pub fn new(
+        misuse: Misuse,
+        at: Location,
+        celsius: Option<Location>,
+        calls: Vec<(Location, DefId)>,
+    ) -> Self {
+        Self {
+            misuse,
+            at,
+            celsius,
+            difference: None,
+            calls,
+            is_certain: false,
+            is_withdrawn: false,
+        }
+    }
+
     pub fn diagnostic(&self, program: &Program) -> Diagnostic {
         let code = if self.is_certain {
             DiagnosticCode::UnitMismatch
@@ -46,6 +71,9 @@ impl Finding {
         };
         let (message, help) = self.words();
         let mut diagnostic = Diagnostic::new(code, self.at, message).help(help);
+        if let Misuse::Weights(Some(weight)) = self.misuse {
+            diagnostic = diagnostic.label(format!("they add up to {}", print::rounded(weight, 4)));
+        }
         let is_in_sight = |celsius: &Location| {
             celsius.file == self.at.file && self.at.span.contains(celsius.span)
         };
@@ -90,6 +118,22 @@ impl Finding {
             (Misuse::Reciprocal, _) => (
                 "this divides by a difference of temperatures, where a temperature seems meant",
                 "a temperature less a value in `degC` is a difference; to lower it, subtract `K`",
+            ),
+            (Misuse::Weights(Some(_)), _) => (
+                "the weights of these temperatures do not add up to 1",
+                "fix the weights, or divide by their sum",
+            ),
+            (Misuse::Weights(None), _) => (
+                "the weights of these temperatures may not add up to 1",
+                "a weight is uncertain or a block's result, so divide by the sum of the weights",
+            ),
+            (Misuse::ColdLimit, _) => (
+                "this temperature is compared with a value in `K` that seems to be a difference",
+                "write the limit of a temperature in `degC`, and every part of a difference in `K`",
+            ),
+            (Misuse::ConvertedByHand, _) => (
+                "this seems to convert `degC` to `K`, but the value is on the absolute scale already",
+                "`85 degC` is 358.15 K, so remove this term",
             ),
             (Misuse::Unchecked, _) => (
                 "the model is too large to check all its uses of `degC`",

@@ -9,6 +9,7 @@ mod arithmetic;
 mod call;
 mod finding;
 mod join;
+mod mean;
 mod shape;
 mod walk;
 mod weight;
@@ -58,6 +59,8 @@ struct Inference<'a> {
     compares_differences: bool,
     /// The asserts that do so, by the place of their condition.
     asserts_on_differences: FxHashSet<Location>,
+    /// A temperature has a weight that only its value can tell.
+    has_open_weights: bool,
     steps_left: usize,
     depth: usize,
 }
@@ -88,11 +91,14 @@ pub(super) fn check(program: &mut Program, supplement: &Supplement, registry: &R
         query_types.push(inference.refined(ty, &shape, query.expr.at));
     }
     let value_types = inference.value_types();
+    inference.judge_means();
+    let has_open_weights = inference.has_open_weights;
     let diagnostics = inference.diagnostics();
     let asserts = inference.asserts_on_differences;
 
     let is_wrong = has_errors(&diagnostics);
     program.diagnostics.extend(diagnostics);
+    program.weighs_temperatures = has_open_weights;
     for (id, ty) in value_types {
         program.defs[id.0 as usize].ty = ty;
     }
@@ -145,6 +151,7 @@ impl<'a> Inference<'a> {
             findings: Vec::new(),
             compares_differences: false,
             asserts_on_differences: FxHashSet::default(),
+            has_open_weights: false,
             steps_left: bytes + MAX_EXTRA_STEPS,
             depth: 0,
         }
@@ -213,6 +220,21 @@ impl<'a> Inference<'a> {
         }
     }
 
+    /// Adds what the values tell of the weights, for the sums that have no finding yet.
+    fn judge_means(&mut self) {
+        let standing = || self.findings.iter().filter(|finding| !finding.is_withdrawn);
+        let is_wrong =
+            has_errors(&self.program.diagnostics) || standing().any(|own| own.is_certain);
+        if !self.has_open_weights || is_wrong || self.steps_left == 0 {
+            return;
+        }
+        let mut found = mean::findings(self.program, self.supplement);
+        found.retain(|new| {
+            !standing().any(|own| own.at.file == new.at.file && new.at.span.contains(own.at.span))
+        });
+        self.findings.extend(found);
+    }
+
     fn value_types(&mut self) -> Vec<(DefId, Type)> {
         let program = self.program;
         let mut types = Vec::new();
@@ -259,16 +281,8 @@ impl<'a> Inference<'a> {
         celsius: Option<Location>,
         is_certain: bool,
     ) -> usize {
-        let calls = self.calls.clone();
-        self.findings.push(Finding {
-            misuse,
-            at,
-            celsius,
-            difference: None,
-            calls,
-            is_certain,
-            is_withdrawn: false,
-        });
+        let finding = Finding::new(misuse, at, celsius, self.calls.clone());
+        self.findings.push(Finding { is_certain, ..finding });
         self.findings.len() - 1
     }
 

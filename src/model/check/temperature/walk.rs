@@ -4,7 +4,7 @@ use super::Inference;
 use super::arithmetic::Operand;
 use super::finding::Misuse;
 use super::shape::Shape;
-use super::weight::{Temperature, Weights};
+use super::weight::{COLDEST_USUAL_TEMPERATURE, Temperature, Weights};
 use crate::model::program::{Comprehension, Expr, ExprKind};
 use crate::source::Location;
 use crate::units::Dimension;
@@ -41,13 +41,20 @@ impl Inference<'_> {
             ExprKind::If(parts, _) => {
                 let [condition, yes, no] = &**parts;
                 self.expression(condition);
-                self.alike(yes, no, false)
+                let yes = (&self.bound(yes), yes.at);
+                let no = (&self.bound(no), no.at);
+                self.join(yes, no, false)
             }
             ExprKind::Call(call) => self.call(expr.at, call),
             ExprKind::Conform(inner, _) => self.expression(inner),
             ExprKind::Celsius(inner) => {
                 let shape = self.bound(inner);
-                self.in_celsius(&shape, expr.at)
+                let mut shape = self.in_celsius(&shape, expr.at);
+                if let (Shape::Temperature(value), Some(constant)) = (&mut shape, inner.constant())
+                {
+                    value.is_cryogenic = constant.number() < COLDEST_USUAL_TEMPERATURE;
+                }
+                shape
             }
         }
     }
@@ -65,11 +72,11 @@ impl Inference<'_> {
         Shape::Unknown
     }
 
-    /// For a place where a literal in `K` may have any size, as in `t > 4 K`.
+    /// For a place where a literal in `K` may have any size, as in `max(t, 4 K)`.
     pub(super) fn bound(&mut self, expr: &Expr) -> Shape {
         match &expr.kind {
-            ExprKind::Const(Value::Number(_, Dimension::TEMPERATURE)) => {
-                Shape::Temperature(Temperature::of(Weights::EITHER))
+            ExprKind::Const(Value::Number(kelvins, Dimension::TEMPERATURE)) => {
+                Shape::Temperature(Temperature::in_kelvin(*kelvins).without_guess())
             }
             ExprKind::List(items) => {
                 let mut shapes = Vec::with_capacity(items.len());
@@ -80,13 +87,6 @@ impl Inference<'_> {
             }
             _ => self.expression(expr),
         }
-    }
-
-    /// What holds of both expressions. See [`Self::agree`].
-    fn alike(&mut self, first: &Expr, second: &Expr, is_required: bool) -> Shape {
-        let first = (&self.bound(first), first.at);
-        let second = (&self.bound(second), second.at);
-        self.join(first, second, is_required)
     }
 
     fn comprehension(&mut self, each: &Comprehension) -> Shape {
@@ -125,6 +125,9 @@ impl Inference<'_> {
             }
             (Op::Negate, [inner]) => {
                 let inner = self.operand(inner, false);
+                if matches!(inner.shape, Shape::Reciprocal(_)) {
+                    return inner.shape;
+                }
                 let sign = Operand { shape: Shape::Factor(-1.0), ..inner };
                 self.product(&[inner, sign], dimension)
             }
@@ -157,6 +160,13 @@ impl Inference<'_> {
                     if let Some(temperature) = operand.shape.temperature() {
                         self.judge_factor(temperature, &operand, false);
                     }
+                    // The Arrhenius law divides by a temperature.
+                    if let (Op::Exp, Shape::Reciprocal(divisor)) = (op, &operand.shape)
+                        && divisor.likely.is_difference()
+                        && divisor.subtracted.is_some()
+                    {
+                        self.report(Misuse::Reciprocal, operand.at, divisor.subtracted, false);
+                    }
                 }
                 Shape::Unknown
             }
@@ -164,10 +174,28 @@ impl Inference<'_> {
     }
 
     fn compare(&mut self, left: &Expr, right: &Expr) -> Shape {
-        if let Some(both) = self.alike(left, right, true).temperature() {
+        let left = (&self.bound(left), left.at);
+        let right = (&self.bound(right), right.at);
+        let findings = self.findings.len();
+        if let Some(both) = self.join(left, right, true).temperature() {
             self.compares_differences |= both.likely.is_difference();
         }
+        if self.findings.len() == findings {
+            self.judge_limit(left, right.0);
+            self.judge_limit(right, left.0);
+        }
         Shape::Unknown
+    }
+
+    /// No part gets as cold as 100 K, so in `t > 100 K` one side is not what it seems.
+    fn judge_limit(&mut self, (side, at): (&Shape, Location), limit: &Shape) {
+        let (Some(value), Some(limit)) = (side.temperature(), limit.temperature()) else { return };
+        // A comparison with `0 K` or `1 K` only guards a formula.
+        let is_cold = |kelvins: f64| kelvins > 1.0 && kelvins < COLDEST_USUAL_TEMPERATURE;
+        let is_usual = value.is_celsius() && !value.is_cryogenic && !value.is_weighted;
+        if is_usual && value.finding.is_none() && limit.kelvins.is_some_and(is_cold) {
+            self.report(Misuse::ColdLimit, at, value.celsius, false);
+        }
     }
 
     /// `abs(-40 degC)` is not 40 degC.
@@ -188,6 +216,7 @@ impl Inference<'_> {
             Shape::List(items) => self.sum(&items.iter().cloned().map(term).collect::<Vec<_>>()),
             Shape::Repeated(item) => {
                 let Some(item) = item.temperature() else { return Shape::Unknown };
+                self.has_open_weights |= item.celsius.is_some();
                 let all = item.scaled(Weights::ONE_OR_MORE, Weights::ONE_OR_MORE);
                 self.sum(&[term(Shape::Temperature(Temperature { finding: item.finding, ..all }))])
             }

@@ -17,10 +17,10 @@ const UNBOUNDED: f64 = 1e9;
 const LEAST_FACTOR: f64 = 10.0 * WEIGHT_TOLERANCE;
 
 /// Nitrogen boils at 77 K. A smaller number of kelvins is probably a difference.
-const COLDEST_LIKELY_TEMPERATURE: f64 = 77.0;
+pub(super) const COLDEST_LIKELY_TEMPERATURE: f64 = 77.0;
 
 /// 200 K is −73 °C. A larger number of kelvins is probably a temperature.
-const LARGEST_LIKELY_DIFFERENCE: f64 = 200.0;
+pub(super) const COLDEST_USUAL_TEMPERATURE: f64 = 200.0;
 
 /// The interval in which a weight lies.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -111,6 +111,10 @@ pub(super) struct Temperature {
     pub celsius: Option<Location>,
     /// Of a difference, the `degC` that the subtracted temperature goes back to.
     pub subtracted: Option<Location>,
+    /// Its value, if it is a constant in `K`.
+    pub kelvins: Option<f64>,
+    /// It goes back to a `degC` that is colder than electronics usually get.
+    pub is_cryogenic: bool,
     /// It came through a port. A formula for any temperature may scale it on the absolute scale.
     pub is_argument: bool,
     /// It is made of weighted temperatures, and may yet be divided by the sum of their weights.
@@ -128,6 +132,8 @@ impl Temperature {
             likely: weights,
             celsius: None,
             subtracted: None,
+            kelvins: None,
+            is_cryogenic: false,
             is_argument: false,
             is_weighted: false,
             finding: None,
@@ -140,15 +146,16 @@ impl Temperature {
 
     /// A constant in `K` can be either kind, and its size tells which is likely. `0 K` is absolute
     /// zero too, and `1 K` serves to take the unit off a temperature, so those tell nothing.
+    /// Nor does a large negative one, such as the `-8000 K` of the Arrhenius law.
     pub fn in_kelvin(kelvins: f64) -> Self {
-        let likely = if kelvins >= LARGEST_LIKELY_DIFFERENCE {
+        let likely = if kelvins >= COLDEST_USUAL_TEMPERATURE {
             Weights::POINT
-        } else if kelvins < COLDEST_LIKELY_TEMPERATURE && !(0.0..=1.0).contains(&kelvins) {
+        } else if kelvins.abs() < COLDEST_LIKELY_TEMPERATURE && !(0.0..=1.0).contains(&kelvins) {
             Weights::DIFFERENCE
         } else {
             Weights::EITHER
         };
-        Self { likely, ..Self::of(Weights::EITHER) }
+        Self { likely, kelvins: Some(kelvins), ..Self::of(Weights::EITHER) }
     }
 
     /// Whether it is a temperature that goes back to a `degC`.
@@ -172,6 +179,7 @@ impl Temperature {
             possible: self.possible.times(possible),
             likely: self.likely.times(likely),
             is_weighted: self.is_weighted || self.is_celsius(),
+            kelvins: None,
             finding: None,
             ..self
         };
@@ -203,6 +211,8 @@ impl Temperature {
             likely: likely(left, right).plus(likely(right, left).times(sign)),
             celsius: if takes_the_right { right.celsius } else { left.celsius.or(right.celsius) },
             subtracted: left.subtracted.or(right.celsius.filter(|_| subtracts)),
+            kelvins: None,
+            is_cryogenic: left.is_cryogenic || right.is_cryogenic,
             is_argument: left.is_argument || right.is_argument,
             is_weighted: left.is_weighted || right.is_weighted,
             finding: None,
@@ -240,6 +250,8 @@ impl Temperature {
             likely: self.likely.intersection(other.likely).unwrap_or(possible),
             celsius: self.celsius.or(other.celsius),
             subtracted: self.subtracted.or(other.subtracted),
+            kelvins: None,
+            is_cryogenic: self.is_cryogenic || other.is_cryogenic,
             is_argument: self.is_argument || other.is_argument,
             is_weighted: self.is_weighted || other.is_weighted,
             finding: self.finding.or(other.finding),
