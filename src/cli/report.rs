@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use super::graph::{ViewOptions, too_large};
 use super::inputs;
-use super::options::{ModelOptions, require_sound, root_file};
+use super::options::{ModelOptions, exit_code, root_file};
 use super::output::{self, CliError, CliResult, unreadable};
-use crate::eval::{Environment, Run};
+use crate::eval::{Environment, Outcome, Run, Variants};
 use crate::model::Request;
+use crate::render::Problem;
 use crate::render::diagram::Diagram;
 use crate::render::report::Report;
 use crate::source::{Fingerprint, Loader, Recorder, SourceFile, read_bytes};
@@ -54,11 +55,19 @@ pub(super) fn run(Arguments { file, output, view, model }: Arguments) -> CliResu
         let _ = recorder.open(Path::new(&setting.origin));
     }
     let (root, fingerprint) = read_root(&file).map_err(|error| unreadable(&file, &error))?;
-    let run = require_sound(Run::new(root, &request, &environment))?;
+    let run = Run::new(root, &request, &environment);
+    let variants = Variants::of(&run, &request, &environment);
+    let sources = &run.program().sources;
+    let findings = variants.findings();
+    output::show_problems(findings.iter().map(|finding| Problem::of_finding(finding, sources)));
+    if !variants.outcomes.iter().all(Outcome::is_sound) {
+        return Err(CliError::Reported(exit_code(&run)));
+    }
 
     let diagram = Diagram::new(&run, None);
     let report = Report {
         run: &run,
+        variants: &variants,
         environment: &environment,
         settings: &request.settings,
         files: [vec![fingerprint], recorder.fingerprints()].concat(),

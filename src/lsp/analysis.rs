@@ -11,10 +11,10 @@ use gen_lsp_types::{self as lsp, Uri};
 use super::buffer::{Buffer, Overlay, identity, source_file};
 use super::place;
 use crate::blocks::Role;
-use crate::eval::{Environment, Run, Simulations, user_cache};
+use crate::eval::{Environment, Run, Simulations, Variants, user_cache};
 use crate::model::index::Detail;
 use crate::model::{Program, Request};
-use crate::source::{Disk, FileId, Loader, Location, SourceFile, normalize};
+use crate::source::{Diagnostic, Disk, FileId, Loader, Location, SourceFile, normalize};
 use crate::syntax::ParseCache;
 use crate::value::{Gap, Value};
 
@@ -96,7 +96,10 @@ impl Loader for Files {
 /// The results with one buffer as the root file.
 pub(super) struct Analysis {
     pub root: Buffer,
+    /// Of the model as written.
     pub run: Run,
+    /// Of the model as written and of its variants.
+    pub diagnostics: Vec<Diagnostic>,
     /// For each of the model's files: its identity and URI, unless it is no file.
     files: Vec<Option<(PathBuf, Uri)>>,
     /// Each file that was asked for, in the state that it was in.
@@ -113,7 +116,11 @@ impl Analysis {
         let files = Arc::new(Files { overlay, read: Mutex::default() });
         let source = source_file(&root.uri, root.source.text.clone());
         let request = Request { detail, parse_cache, ..Request::default() };
-        let mut run = Run::new(source, &request, &environment(files.clone()));
+        let environment = environment(files.clone());
+        let mut run = Run::new(source, &request, &environment);
+        let request = Request { detail: Detail::Nothing, ..request };
+        let findings = Variants::of(&run, &request, &environment).findings();
+        let diagnostics = findings.into_iter().map(|finding| finding.diagnostic).collect();
         withhold_unsound(&mut run);
         let file = |source: &SourceFile| {
             let path = source.path.as_ref()?;
@@ -122,7 +129,13 @@ impl Analysis {
             Some((identity, open.unwrap_or_else(|| place::uri(&normalize(path)))))
         };
         let read = std::mem::take(&mut *files.read());
-        Self { root, files: run.program().sources.iter().map(file).collect(), run, read }
+        Self {
+            root,
+            files: run.program().sources.iter().map(file).collect(),
+            run,
+            diagnostics,
+            read,
+        }
     }
 
     /// Whether every file that it read is still the same.

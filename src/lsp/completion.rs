@@ -124,6 +124,7 @@ impl Completer<'_> {
             _ => None,
         };
         matches!(cursor.token(0), "param" | "fn" | "component" | "out")
+            && cursor.token(1) != "."
             && !(from.unwrap_or(0)..cursor.before.len()).any(|at| cursor.token(at) == "=")
     }
 

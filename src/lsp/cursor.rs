@@ -3,7 +3,8 @@
 use crate::source::{SourceFile, Span};
 use crate::syntax::scan::{self, Token};
 
-pub(super) const OPENING_WORDS: [&str; 6] = ["param", "fn", "component", "out", "use", "assert"];
+pub(super) const OPENING_WORDS: [&str; 7] =
+    ["param", "fn", "component", "out", "use", "assert", "variant"];
 
 /// A part of a path such as `mcu.cores[0].residual`.
 pub(super) enum Step {

@@ -127,7 +127,7 @@ fn diagnostics_of(uri: &Uri, reports: &IndexMap<Uri, Report>) -> Vec<lsp::Diagno
 }
 
 fn convert_all(analysis: &Analysis) -> Vec<(Uri, lsp::Diagnostic)> {
-    let mut shown: Vec<_> = analysis.run.diagnostics.iter().collect();
+    let mut shown: Vec<_> = analysis.diagnostics.iter().collect();
     shown.sort_by_key(|diagnostic| std::cmp::Reverse(diagnostic.severity));
     let mut found = Vec::new();
     let mut echoed = IndexSet::new();
@@ -224,5 +224,5 @@ pub(super) fn quick_fixes(
             ..Default::default()
         })
     };
-    Ok(analysis.run.diagnostics.iter().filter_map(action).take(MAX_SHOWN).collect())
+    Ok(analysis.diagnostics.iter().filter_map(action).take(MAX_SHOWN).collect())
 }

@@ -152,11 +152,11 @@ fn side_effect(old: &Analysis, new: &Analysis) -> Option<SideEffect> {
         }
     }
     let count = |model: &Analysis, code| {
-        model.run.diagnostics.iter().filter(|found| found.code == code).count()
+        model.diagnostics.iter().filter(|found| found.code == code).count()
     };
     let codes = DiagnosticCode::ALL.iter().copied();
     let added: Vec<_> = codes.filter(|&code| count(new, code) > count(old, code)).collect();
-    if let Some(found) = new.run.diagnostics.iter().find(|found| added.contains(&found.code)) {
+    if let Some(found) = new.diagnostics.iter().find(|found| added.contains(&found.code)) {
         let message = found.message.clone();
         return Some(SideEffect::NewDiagnostic { message, place: place(new, found.at) });
     }

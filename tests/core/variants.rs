@@ -173,3 +173,107 @@ fn fmt_lays_out_variants_and_spreads() {
     let expected = "variant a = {p: 2, \"v.q\": 3}\ncomponent A() {\n    out ..x\n}\n";
     assert_eq!(folder.read("model.sncv"), expected);
 }
+
+/// The JSON of a comparison with [`BRAKE`], and whether the gate fails.
+fn diff(old: &str, new: &str, options: &[&str]) -> (Value, bool) {
+    let folder = brake();
+    folder.write("old.sncv", old);
+    folder.write("new.sncv", new);
+    let command = ["diff", "old.sncv", "new.sncv", "--fail-on-regression", "--format", "json"];
+    let output = folder.sncv(&[&command, options].concat());
+    (output.json(), output.code == 1)
+}
+
+/// One field of each entry, after the entry's variant.
+fn entries(list: &Value, field: &str) -> Vec<String> {
+    let entry = |entry: &Value| {
+        format!("{}: {}", entry["variant"].as_str().unwrap_or("-"), entry[field].as_str().unwrap())
+    };
+    list.as_array().unwrap().iter().map(entry).collect()
+}
+
+#[test]
+fn a_regression_in_one_variant_fails_the_gate() {
+    let new = BRAKE.replace("99.9%", "95%");
+    let (found, fails) = diff(BRAKE, &new, &[]);
+    assert!(fails);
+    assert_eq!(entries(&found["changes"], "name"), ["-: variant premium", "premium: valve.cutoff"]);
+    assert_close(found["changes"][1]["effects"][0]["residual"].as_f64().unwrap(), 4.9, 1e-9);
+    let regressions = entries(&found["regressions"], "message");
+    assert_eq!(regressions, ["premium: `goal` falls from ASIL D to ASIL B"]);
+
+    let (picked, fails) = diff(BRAKE, &new, &["--variant", "premium"]);
+    assert!(fails);
+    assert_eq!(entries(&picked["regressions"], "message"), regressions);
+    assert!(!diff(BRAKE, &new, &["--variant", "base"]).1);
+    assert!(!diff(BRAKE, &new, &["--set", "valve.cutoff=99.9%"]).1);
+}
+
+#[test]
+fn a_removed_variant_fails_the_gate_and_a_renamed_one_does_not() {
+    let without = BRAKE.replace("variant premium", "// variant premium");
+    let (found, fails) = diff(BRAKE, &without, &[]);
+    assert!(fails);
+    assert_eq!(entries(&found["regressions"], "message"), ["-: the variant `premium` is removed"]);
+    assert!(diff(BRAKE, &without, &["--variant", "premium"]).1);
+
+    let (found, fails) =
+        diff(BRAKE, &BRAKE.replace("premium", "plus").replace("has_hall", "hall"), &[]);
+    assert!(!fails);
+    assert_eq!(entries(&found["changes"], "kind"), ["-: renamed", "-: renamed"]);
+    assert_eq!(entries(&diff(BRAKE, BRAKE, &[]).0["files"], "status"), ["-: unchanged"]);
+}
+
+#[test]
+fn an_added_variant_fails_the_gate_if_it_misses_a_target() {
+    for (name, misses) in [("premium", false), ("base", true)] {
+        let without = BRAKE.replace(&format!("variant {name}"), "//");
+        let (found, fails) = diff(&without, BRAKE, &[]);
+        assert_eq!(
+            entries(&found["files"], "status"),
+            ["-: changed".into(), format!("{name}: added")]
+        );
+        assert_eq!(fails, misses);
+        assert_eq!(diff(&without, BRAKE, &["--variant", name]).1, misses);
+    }
+}
+
+#[test]
+fn a_regression_that_is_common_to_all_is_told_once() {
+    let (found, fails) = diff(BRAKE, &BRAKE.replace(", target: ASIL_D", ""), &[]);
+    assert!(fails);
+    let regressions = entries(&found["regressions"], "message");
+    assert_eq!(regressions, ["-: the target of `goal`, ASIL D, is removed"]);
+}
+
+#[test]
+fn a_report_covers_every_variant_or_names_its_own() {
+    let folder = brake();
+    let report =
+        |options: &[&str]| folder.sncv(&[&["report", "model.sncv", "-o", "-"], options].concat());
+    let all = report(&[]).ok();
+    for words in
+        ["1 of 2 meet their targets", "ASIL D missed", "valve.cutoff = 99.9%", "target_missed"]
+    {
+        assert!(all.contains(words), "{words}");
+    }
+    let one = report(&["--variant", "premium"]).ok();
+    assert!(one.contains("Variant of this report") && one.contains("replaced by 99.9%"));
+    assert!(!one.contains("ASIL D missed"));
+
+    folder.write("model.sncv", BRAKE.replace("99.9%", "if has_hall then 2 else 1"));
+    report(&[]).fails(1, "in the variant `premium`: ");
+}
+
+#[test]
+fn studies_start_from_the_variant() {
+    let folder = Folder::with_model(
+        "param a = 1 ~ uniform(0, 2)\nparam b = 1 ~ uniform(0, 2)\nx = a * b\nvariant v = {a: 10}",
+    );
+    let sweep = ["sweep", "model.sncv", "--variant", "v", "--vary", "b=[2, 3]", "--get", "x"];
+    let rows = folder.sncv(&sweep).ok();
+    assert!(rows.ends_with("2,20\n3,30\n"), "{rows}");
+    let sample = ["sample", "model.sncv", "--variant", "v", "--get", "a", "--format", "json"];
+    let drawn = &folder.sncv(&sample).json()["results"][0];
+    assert_eq!((&drawn["mean"], &drawn["sd"]), (&json!(10.0), &json!(0.0)));
+}

@@ -140,3 +140,11 @@ fn signature_help_marks_the_input_that_is_being_given() {
     }
     assert_eq!(ask(editor, "signatureHelp", "x = Sum(\ny = |"), Value::Null);
 }
+
+#[test]
+fn a_statement_may_open_a_variant_or_pass_outputs_on() {
+    let editor = &mut Editor::new();
+    assert!(labels(editor, "x = 1\nvar|").contains(&"variant".into()));
+    let text = "component A() {\n    modes = {a: 1}\n    out ..mo|\n}\n";
+    assert!(labels(editor, text).contains(&"modes".into()));
+}

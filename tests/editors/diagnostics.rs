@@ -117,3 +117,14 @@ fn quick_fixes_mend_a_misspelt_name_and_a_missing_unit() {
         );
     }
 }
+
+#[test]
+fn a_problem_of_a_variant_names_it() {
+    let mut editor = Editor::with("param p = 1\nassert p < 2\nvariant large = {p: 3}\n");
+    assert_eq!(editor.problems("a.sncv"), ["assert_failed p < 2"]);
+    let shown = editor.diagnostics("a.sncv");
+    assert!(shown[0]["message"].as_str().unwrap().starts_with("in the variant `large`: "));
+    editor.replace("a.sncv", "param p = 1", "param p = 0.5");
+    editor.replace("a.sncv", "{p: 3}", "{q: 3}");
+    assert_eq!(editor.problems("a.sncv"), ["unknown_name q"]);
+}

@@ -184,3 +184,30 @@ fn formatting_keeps_line_ends_and_leaves_a_broken_file() {
     editor.replace("a.sncv", "2300", "(");
     assert_eq!(editor.ask("formatting", "a.sncv", options), Ok(Value::Null));
 }
+
+#[test]
+fn a_rename_reaches_the_keys_of_variants() {
+    let editor = &mut Editor::new();
+    let part = "param cutoff = 1\n";
+    let text = "use \"b.sncv\" as valve\nparam hall = 1\nx = hall + valve.cutoff\n\
+        variant base = {hall: 2, \"valve.cutoff\": hall}\n";
+    editor.save("b.sncv", part);
+    editor.open("a.sncv", text);
+    for (place, old) in [("param ha|ll", "hall"), ("as val|ve", "valve")] {
+        let expected = json!({"a.sncv": text.replace(old, "other")});
+        assert_eq!(rename(editor, "a.sncv", place, "other"), Ok(expected));
+    }
+    let expected = json!({"a.sncv": text.replace("cutoff", "dc"), "b.sncv": "param dc = 1\n"});
+    assert_eq!(rename(editor, "a.sncv", "\"valve.cut|off", "dc"), Ok(expected));
+    let outline = editor.ask("documentSymbol", "a.sncv", json!({})).unwrap();
+    assert_eq!(each(&outline, "name"), ["valve", "hall", "x", "base"]);
+}
+
+#[test]
+fn an_output_that_is_passed_on_leads_to_its_share() {
+    let text = "component R() {\n    out ..Split(BasicEvent(1 FIT), open: 100%)\n}\nx = R().open\n";
+    let editor = &mut Editor::with(text);
+    assert_eq!(definition(editor, "R().op|en"), "a.sncv: open: 100%)");
+    let expected = json!({"a.sncv": text.replace("open", "lost")});
+    assert_eq!(rename(editor, "a.sncv", "R().op|en", "lost"), Ok(expected));
+}

@@ -93,7 +93,7 @@ pub(crate) struct GoalChange {
     pub new: Option<Goal>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, PartialEq, Serialize)]
 pub(crate) struct Allowance {
     pub code: &'static str,
     pub reason: String,
@@ -101,13 +101,13 @@ pub(crate) struct Allowance {
 }
 
 /// A goal or an assert, by its name, that asks for less than it did.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Weakening {
     pub name: String,
     pub how: Weakened,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Weakened {
     TargetRemoved(Level),
     TargetLowered(Level, Level),
@@ -124,7 +124,7 @@ pub(crate) enum Weakened {
     BoundIncluded,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Regression {
     LevelFalls {
         goal: String,
@@ -144,6 +144,9 @@ pub(crate) enum Regression {
         level: Level,
     },
     Weakened(Weakening),
+    VariantGone {
+        variant: String,
+    },
     /// A version has no results to compare. The cause is the message of its first error.
     NotJudged {
         side: Side,

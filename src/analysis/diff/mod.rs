@@ -9,6 +9,7 @@ mod matching;
 mod meaning;
 mod requirement;
 mod undo;
+pub(crate) mod variants;
 
 pub(crate) use self::difference::{
     Change, ChangeKind, Difference, Effect, GoalChange, Regression, Side, Version, Weakened,

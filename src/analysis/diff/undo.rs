@@ -49,7 +49,7 @@ impl Undo {
         }
     }
 
-    /// What every mix needs: no asserts, and the imports that only the old version has.
+    /// What every mix needs: no asserts or variants, and the imports that only the old version has.
     pub fn for_every_mix(changes: &[Change], matching: &Matching) -> Vec<Self> {
         let is_lost_import = |change: &&Change| {
             change.kind == ChangeKind::Removed && is_new_or_lost_import(change, matching)
@@ -59,10 +59,15 @@ impl Undo {
             lost_imports.filter_map(|change| Self::of(change, matching)).collect();
         let asserts = matching.new.assertions.iter();
         let mut files: Vec<_> = asserts.map(|assertion| assertion.wording.at.file).collect();
+        files.extend(matching.new.variants.first().map(|variant| variant.name.file));
+        files.sort();
         files.dedup();
         for file in files {
             for statement in parse(&matching.new.sources[file].text, file).tree {
-                if matches!(statement.kind, StatementKind::Assert { .. }) {
+                if matches!(
+                    statement.kind,
+                    StatementKind::Assert { .. } | StatementKind::Variant { .. }
+                ) {
                     let start = statement.allows.first().map_or(statement.span, |allow| allow.span);
                     undos.push(Self::deletion(file, start.to(statement.span)));
                 }

@@ -41,10 +41,10 @@ impl<'a> Call<'a> {
         })
     }
 
-    pub fn compare(&self, options: &ModelOptions) -> CliResult<FileDifference> {
+    pub fn compare(&self, options: &ModelOptions) -> CliResult<Vec<FileDifference>> {
         let mut notes = Vec::new();
         let roots = [self.old.root("old", &mut notes)?, self.new.root("new", &mut notes)?];
-        let compared = Comparer::on_disk(options)?.compare(self.new.path, roots);
+        let mut compared = Comparer::on_disk(options)?.compare(self.new.path, roots);
         if !compared.imports.is_empty() || !compared.data_files.is_empty() {
             notes.push(
                 "Both versions were read with the imports and data files of the work tree; \
@@ -52,9 +52,8 @@ impl<'a> Call<'a> {
                     .into(),
             );
         }
-        let mut file = compared.file;
-        file.notes.extend(notes);
-        Ok(file)
+        compared.file.notes.extend(notes);
+        Ok(compared.into_files())
     }
 }
 

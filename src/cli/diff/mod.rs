@@ -2,6 +2,7 @@
 
 mod comparer;
 mod driver;
+mod repeats;
 mod revision;
 
 use std::path::PathBuf;
@@ -24,7 +25,7 @@ pub(super) struct Arguments {
     #[arg(long)]
     rev: Option<String>,
 
-    /// Exit with 1 on a lower level, a newly missed or weakened target, or a version with errors
+    /// Exit with 1 on a lower level, a newly missed or weakened target, a removed variant, or errors
     #[arg(long)]
     fail_on_regression: bool,
 
@@ -51,11 +52,9 @@ pub(super) fn run(arguments: Arguments) -> CliResult {
         (None, [old, new]) => {
             let name = if is_nothing(new) { old } else { new };
             let roots = [root_at(old, old)?, root_at(new, new)?];
-            vec![Comparer::on_disk(options)?.compare(name, roots).file]
+            Comparer::on_disk(options)?.compare(name, roots).into_files()
         }
-        (None, paths) if let Some(call) = driver::Call::parse(paths) => {
-            vec![call.compare(options)?]
-        }
+        (None, paths) if let Some(call) = driver::Call::parse(paths) => call.compare(options)?,
         // This is how git calls its driver for a file with a merge conflict.
         (None, [path]) if std::env::var_os("GIT_DIFF_PATH_TOTAL").is_some() => {
             return output::print(&format!("{}: unmerged\n", plain(&path.to_string_lossy())));

@@ -194,13 +194,14 @@ impl Trees {
                 compared = self.compare_one(path, renames.get(path), &comparer.without_settings());
             }
             // The edits of a part show in the models that import it.
-            let file = compared.file;
+            let file = &compared.file;
             let has_only_edits = file.status == Status::Changed
                 && file.renamed_from.is_none()
+                && compared.variants.is_empty()
                 && file.difference.goals.is_empty()
                 && file.difference.regressions.is_empty();
             if !(is_part && has_only_edits) {
-                files.push(file);
+                files.extend(compared.into_files());
             }
         }
         files

@@ -7,6 +7,8 @@ use crate::source::normalize;
 /// What became of one model. A parameter file or a submodule that cannot be compared has one too.
 pub(crate) struct FileDifference {
     pub file: String,
+    /// `None` for the model as written.
+    pub variant: Option<String>,
     pub renamed_from: Option<String>,
     pub status: Status,
     /// What a reader must know to judge the rest.
@@ -32,6 +34,7 @@ impl FileDifference {
     pub fn new(path: &Path, status: Status) -> Self {
         Self {
             file: normalize(path).display().to_string(),
+            variant: None,
             renamed_from: None,
             status,
             notes: Vec::new(),

@@ -11,6 +11,9 @@ pub(crate) fn json(files: &[FileDifference]) -> Value {
             let Value::Array(entries) = entries_of(file) else { continue };
             for mut entry in entries {
                 entry["file"] = json!(file.file);
+                if let Some(variant) = &file.variant {
+                    entry["variant"] = json!(variant);
+                }
                 all.push(entry);
             }
         }

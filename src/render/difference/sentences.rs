@@ -19,6 +19,7 @@ pub(super) fn regression(regression: &Regression) -> String {
             format!("`{goal}` reached {}, and now cannot be evaluated", level.title())
         }
         Regression::Weakened(weakened) => weakening(weakened),
+        Regression::VariantGone { variant } => format!("the variant `{variant}` is removed"),
         Regression::NotJudged { side, cause } => {
             let side = if *side == Side::Old { "old" } else { "new" };
             format!("the {side} version cannot be judged, so it may hide a regression: {cause}")

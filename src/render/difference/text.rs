@@ -64,6 +64,10 @@ fn one_file(file: &FileDifference, style: Style) -> String {
         Some(former) => format!("{former} → {}", file.file),
         None => file.file.clone(),
     };
+    let name = match &file.variant {
+        Some(variant) => format!("{name}, variant {variant}"),
+        None => name,
+    };
     let title = style.title(&format!("{}: {}", style.text(&name), file.status.name()));
     let difference = &file.difference;
     let sentence = |text: String| style.sentence(&text);

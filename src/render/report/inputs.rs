@@ -30,7 +30,7 @@ pub(super) fn parameters(run: &Run) -> Section {
         let text = program.sources.text(written).trim();
         // The value is rounded, so what was written stands beside it unless the two agree.
         let mut remarks = Vec::new();
-        if program.is_request(written.file) {
+        if param.is_replaced {
             remarks.push(format!("replaced by {}", shortened(text, MAX_TEXT)));
         } else if value.items().is_empty() && show::for_people(&value, &def.ty) != text {
             remarks.push(format!("= {}", shortened(text, MAX_TEXT)));

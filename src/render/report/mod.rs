@@ -13,10 +13,11 @@ mod requirements;
 mod selection;
 mod simulations;
 mod trees;
+mod variants;
 mod verdict;
 
 use super::diagram::{Diagram, View};
-use crate::eval::{Environment, Run};
+use crate::eval::{Environment, Run, Variants};
 use crate::model::Setting;
 use crate::source::{FileId, Fingerprint, Location};
 
@@ -29,6 +30,8 @@ const MAX_ROWS: usize = 2000;
 pub(crate) struct Report<'a> {
     /// It must be sound.
     pub run: &'a Run,
+    /// These must be sound too.
+    pub variants: &'a Variants<'a>,
     pub environment: &'a Environment,
     pub settings: &'a [Setting],
     /// The root file, then every other that was read.
@@ -42,7 +45,7 @@ impl Report<'_> {
     pub fn html(&self) -> Option<String> {
         let run = self.run;
         let [diagram, components] = diagrams::sections(self.diagram, &self.view)?;
-        let mut sections = vec![verdict::section(self), diagram];
+        let mut sections = vec![verdict::section(self), variants::section(self), diagram];
         // Those that miss their target are the ones to look at.
         let mut goals: Vec<_> = (1..).zip(&run.goals).collect();
         goals.sort_by_key(|(_, goal)| !goal.misses_target());

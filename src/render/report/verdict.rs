@@ -21,14 +21,7 @@ pub(super) fn section(report: &Report) -> Section {
 
     let mut goals = Table::new("lllrrr", &["Goal", "Reaches", "Target", "SPFM", "LFM", "PMHF"]);
     for goal in &run.goals {
-        let target = goal.target.map_or(Cell::faint("none set"), |target| {
-            let word = if goal.misses_target() { "missed" } else { "met" };
-            Cell::judged(!goal.misses_target(), &format!("{} {word}", target.title()))
-        });
-        let metrics = Metric::ALL.map(|metric| deciding(goal, metric));
-        goals.row(
-            [Cell::code(&goal.name), goal.level.title().into(), target].into_iter().chain(metrics),
-        );
+        goals.row(goal_row(goal));
     }
     if run.goals.len() > 1 {
         section.table(goals);
@@ -73,6 +66,9 @@ pub(super) fn section(report: &Report) -> Section {
     }
     let settings = if settings.is_empty() { count(0) } else { Cell::code(settings.join("\n")) };
     grounds.row(["Parameters replaced for this report".into(), settings]);
+    if let Some(row) = super::variants::summary(report) {
+        grounds.row(row);
+    }
     section.table(grounds);
     section
 }
@@ -197,4 +193,14 @@ fn rates(goal: &Goal, section: &mut Section) {
         }
         section.table(kinds);
     }
+}
+
+/// Its name, level, target and metrics.
+pub(super) fn goal_row(goal: &Goal) -> Vec<Cell> {
+    let target = goal.target.map_or(Cell::faint("none set"), |target| {
+        let word = if goal.misses_target() { "missed" } else { "met" };
+        Cell::judged(!goal.misses_target(), &format!("{} {word}", target.title()))
+    });
+    let metrics = Metric::ALL.map(|metric| deciding(goal, metric));
+    [Cell::code(&goal.name), goal.level.title().into(), target].into_iter().chain(metrics).collect()
 }
