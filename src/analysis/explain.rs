@@ -184,12 +184,21 @@ struct JudgedFaults<'a> {
     lfm: Option<f64>,
 }
 
-fn judged_faults<'a>(goal: &Goal, rows: &'a [Contribution]) -> Vec<JudgedFaults<'a>> {
-    if !goal.by_kind {
+/// The groups of faults whose metrics must all hold. The faults within a group do not overlap.
+fn judged_faults<'a>(goal: &Goal, rows: &'a [Contribution]) -> Vec<Vec<JudgedFaults<'a>>> {
+    let mut groups = Vec::new();
+    if !goal.by_kind || goal.has_total {
         let Goal { residual, latent, total, spfm, lfm, .. } = *goal;
         let rows = rows.iter().collect();
-        return vec![JudgedFaults { rows, residual, latent, total, spfm, lfm: Some(lfm) }];
+        groups.push(vec![JudgedFaults { rows, residual, latent, total, spfm, lfm: Some(lfm) }]);
     }
+    if goal.by_kind {
+        groups.push(faults_by_kind(goal, rows));
+    }
+    groups
+}
+
+fn faults_by_kind<'a>(goal: &Goal, rows: &'a [Contribution]) -> Vec<JudgedFaults<'a>> {
     let kinds = [(goal.permanent, false), (goal.transient, true)];
     let faults = kinds.map(|(kind, is_transient)| JudgedFaults {
         rows: rows.iter().filter(|row| (row.kind == TRANSIENT) == is_transient).collect(),
@@ -206,21 +215,26 @@ fn need(goal: &Goal, level: Level, rows: &[Contribution]) -> Need {
     let missed = |metric: Metric, value: f64| {
         metric.threshold(level).filter(|_| !metric.is_met(value, level, goal.strict))
     };
-    let mut for_spfm: Option<Excess> = None;
-    let mut latent = None;
-    for faults in judged_faults(goal, rows) {
-        if let Some(threshold) = missed(Metric::Spfm, faults.spfm) {
-            let allowed = (1.0 - threshold) * faults.total;
-            let own = excess(faults.residual - allowed, &faults.rows, |row| row.residual);
-            let all = for_spfm.get_or_insert_default();
-            all.rate += own.rate;
-            all.held_by.extend(own.held_by);
+    let mut for_spfm = Vec::new();
+    let mut for_lfm = Vec::new();
+    for group in judged_faults(goal, rows) {
+        let mut of_group: Option<Excess> = None;
+        for faults in group {
+            if let Some(threshold) = missed(Metric::Spfm, faults.spfm) {
+                let allowed = (1.0 - threshold) * faults.total;
+                let own = excess(faults.residual - allowed, &faults.rows, |row| row.residual);
+                let all = of_group.get_or_insert_default();
+                all.rate += own.rate;
+                all.held_by.extend(own.held_by);
+            }
+            if let Some(threshold) = faults.lfm.and_then(|lfm| missed(Metric::Lfm, lfm)) {
+                let allowed = (1.0 - threshold) * (faults.total - faults.residual).max(0.0);
+                for_lfm.push(excess(faults.latent - allowed, &faults.rows, |row| row.latent));
+            }
         }
-        if let Some(threshold) = faults.lfm.and_then(|lfm| missed(Metric::Lfm, lfm)) {
-            let allowed = (1.0 - threshold) * (faults.total - faults.residual).max(0.0);
-            latent = Some(excess(faults.latent - allowed, &faults.rows, |row| row.latent));
-        }
+        for_spfm.extend(of_group);
     }
+    let latent = for_lfm.into_iter().max_by(|a, b| a.rate.total_cmp(&b.rate));
     let pmhf_threshold = missed(Metric::Pmhf, goal.pmhf);
     let for_pmhf = pmhf_threshold.map(|threshold| {
         let rows: Vec<_> = rows.iter().collect();

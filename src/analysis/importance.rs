@@ -51,7 +51,8 @@ pub(crate) fn explain_trees(run: &Run, wanted: impl Fn(&str) -> bool) -> Vec<Tre
         };
         graph.nodes().filter(|(_, node)| is_call(node)).map(|(id, _)| id).collect()
     };
-    let (trees, events) = (calls(Analyze::NAME), calls("tree.Event"));
+    let trees = calls(Analyze::NAME);
+    let events = calls("tree.Event");
     let identities =
         events.iter().map(|&event| identity(&run.values[graph.dag[event].range().start]));
     let names: FxHashMap<usize, String> = identities.zip(graph.distinct_names(&events)).collect();
@@ -71,7 +72,8 @@ fn explain(
     names: &FxHashMap<usize, String>,
 ) -> Option<TreeExplanation> {
     let logic = Logic::below(top).ok()?;
-    let (diagram, chances) = (logic.diagram().ok()?, logic.chances(hours.unwrap_or(0.0)));
+    let diagram = logic.diagram().ok()?;
+    let chances = logic.chances(hours.unwrap_or(0.0));
     let evaluation = diagram.evaluate(&chances);
     let probability = evaluation.top().yes;
     let name_of =
@@ -98,6 +100,7 @@ fn explain(
         events: set.events.iter().map(|&event| name_of(event)).collect(),
         probability: set.probability,
     });
-    let (cut_sets, cut_set_count) = (cut_sets.collect(), found.as_ref().map(|found| found.count));
+    let cut_sets = cut_sets.collect();
+    let cut_set_count = found.as_ref().map(|found| found.count);
     Some(TreeExplanation { name, hours, probability, events, cut_set_count, cut_sets })
 }

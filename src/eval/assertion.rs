@@ -37,7 +37,8 @@ pub(super) fn judge(run: &Run, findings: &mut Findings) {
 }
 
 fn failed(run: &Run, assertion: &AssertionInstance) -> Diagnostic {
-    let (wording, reason) = (&assertion.wording, comparison(run, assertion));
+    let wording = &assertion.wording;
+    let reason = comparison(run, assertion);
     let message = match (&wording.message, &reason) {
         (Some(message), Some(reason)) => format!("{message}: {reason}"),
         (Some(message), None) => message.clone(),
@@ -51,7 +52,8 @@ fn failed(run: &Run, assertion: &AssertionInstance) -> Diagnostic {
 
 /// The sides of the comparison that makes an assert false, or that is all of a true one.
 pub(crate) fn comparison(run: &Run, assertion: &AssertionInstance) -> Option<String> {
-    let (condition, holds) = (&assertion.condition, run.value(&assertion.condition).is_true());
+    let condition = &assertion.condition;
+    let holds = run.value(&assertion.condition).is_true();
     let mut node = &run.graph.dag[run.graph.owner(condition.slot()?)];
     while let (NodeKind::Op(Op::Select, _), [first, yes, no]) = (&node.kind, &node.inputs[..])
         && !holds
@@ -62,7 +64,8 @@ pub(crate) fn comparison(run: &Run, assertion: &AssertionInstance) -> Option<Str
         node = &run.graph.dag[run.graph.owner(cause)];
     }
     let NodeKind::Op(op, _) = node.kind else { return None };
-    let (left, right) = (run.value(node.inputs.first()?), run.value(node.inputs.get(1)?));
+    let left = run.value(node.inputs.first()?);
+    let right = run.value(node.inputs.get(1)?);
     let relation = match (op, holds) {
         (Op::Less, false) | (Op::GreaterOrEqual, true) => "is not below",
         (Op::LessOrEqual, false) | (Op::Greater, true) => "is above",
@@ -89,17 +92,16 @@ pub(crate) fn comparison(run: &Run, assertion: &AssertionInstance) -> Option<Str
         );
         print::with_unit(&numeral, unit.text())
     };
-    let gap = match holds || compare(a.value, b.value, a.dimension).is_eq() {
-        true => String::new(),
-        false => {
-            let size = print::rounded((unit.number(a.value) - unit.number(b.value)).abs(), 3);
-            let symbol = match unit.text() {
-                "%" => "points",
-                _ if unit.is_celsius() => "K",
-                symbol => symbol,
-            };
-            format!(" (off by {})", print::with_unit(&size, symbol))
-        }
+    let gap = if holds || compare(a.value, b.value, a.dimension).is_eq() {
+        String::new()
+    } else {
+        let size = print::rounded((unit.number(a.value) - unit.number(b.value)).abs(), 3);
+        let symbol = match unit.text() {
+            "%" => "points",
+            _ if unit.is_celsius() => "K",
+            symbol => symbol,
+        };
+        format!(" (off by {})", print::with_unit(&size, symbol))
     };
     Some(format!("{} {relation} {}{gap}", side(a, b), side(b, a)))
 }

@@ -39,6 +39,9 @@ pub struct Goal {
     /// Whether the two kinds decide the level, and not their sum.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub(crate) by_kind: bool,
+    /// Whether `total` is given, and not the sum of the sources.
+    #[serde(skip)]
+    pub(crate) has_total: bool,
     #[serde(skip)]
     pub(crate) strict: bool,
     #[serde(skip)]
@@ -74,8 +77,10 @@ impl Goal {
     /// The metrics that decide the level.
     pub(crate) fn judged(&self) -> Metrics {
         let by_kind = f64::from(self.by_kind);
+        let has_total = f64::from(self.has_total);
+        let of_sum = (self.spfm, self.lfm);
         let (spfm, lfm) =
-            Plain::new().judged(by_kind, (self.spfm, self.lfm), &self.permanent, &self.transient);
+            Plain::new().judged(by_kind, has_total, of_sum, &self.permanent, &self.transient);
         Metrics { spfm, lfm, pmhf: self.pmhf }
     }
 
@@ -92,7 +97,8 @@ impl Goal {
                 Metric::Pmhf => Vec::new(),
             };
             let value = self.metrics().get(metric);
-            readings.push(Reading { metric, kind: None, value, decides: kinds.is_empty() });
+            let decides = kinds.is_empty() || self.has_total;
+            readings.push(Reading { metric, kind: None, value, decides });
             for (kind, value) in kinds {
                 readings.push(Reading { metric, kind: Some(kind), value, decides: true });
             }
@@ -169,6 +175,7 @@ fn result(run: &Run, name: String, node: NodeId) -> Option<Goal> {
         permanent: KindResults::from_outputs(|offset| number(output::PERMANENT + offset)),
         transient: KindResults::from_outputs(|offset| number(output::TRANSIENT + offset)),
         by_kind: run.goal_input(node, port::BY_KIND).is_true(),
+        has_total: run.goal_input(node, port::TOTAL) != Value::Absent,
         strict: run.goal_input(node, port::STRICT).is_true(),
         node,
     })

@@ -80,21 +80,33 @@ impl<R: Reader + MetricFormulas> GoalFormulas<'_, R> {
     /// The SPFM and the LFM that decide the level.
     pub fn judged(&mut self, totals: &Totals<R::Number>) -> (R::Number, R::Number) {
         let by_kind = self.math.number(&self.graph.dag[self.goal].inputs[port::BY_KIND]);
-        self.math.judged(by_kind, (totals.spfm, totals.lfm), &totals.permanent, &totals.transient)
+        let has_total = self.given(port::TOTAL).is_some();
+        let has_total = self.math.constant(f64::from(has_total));
+        let Totals { spfm, lfm, permanent, transient, .. } = totals;
+        self.math.judged(by_kind, has_total, (*spfm, *lfm), permanent, transient)
     }
 
     pub fn pair(&mut self, pair: &Pair) -> PairTotals<R::Number> {
-        let inputs = &self.graph.dag[pair.mechanism].inputs;
         let function = self.multi_point(&pair.function);
         let own = self.multi_point(&pair.own);
-        let interval = self.math.number(&inputs[mechanism::port::INTERVAL]);
-        let repair = self.math.number(&inputs[mechanism::port::REPAIR]);
-        let exposure = self.math.exposure(interval, repair);
+        // A later mechanism may be the one that reports a fault, and may take longer to do so.
+        let mut exposure = self.exposure(pair.mechanism);
+        for &later in pair.function.mechanisms.iter().chain(&pair.own.mechanisms) {
+            let other = self.exposure(later);
+            exposure = self.math.if_at_most(other, exposure, exposure, other);
+        }
         let term = match self.lifetime() {
             Some(lifetime) => self.math.pair_term(function, own, lifetime, exposure, mean_life()),
             None => self.math.constant(0.0),
         };
         PairTotals { function, own, exposure, term }
+    }
+
+    fn exposure(&mut self, mechanism: NodeId) -> R::Number {
+        let inputs = &self.graph.dag[mechanism].inputs;
+        let interval = self.math.number(&inputs[mechanism::port::INTERVAL]);
+        let repair = self.math.number(&inputs[mechanism::port::REPAIR]);
+        self.math.exposure(interval, repair)
     }
 
     /// The multi-point faults that belong to no mechanism.

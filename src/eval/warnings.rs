@@ -9,7 +9,7 @@ use crate::blocks::{Plain, Role};
 use crate::model::Findings;
 use crate::source::{Diagnostic, DiagnosticCode, closest};
 use crate::units::print::{fit, percent};
-use crate::value::{RATE_TOLERANCE, Value, sum};
+use crate::value::{RATE_TOLERANCE, sum};
 
 /// How far a given total may be off the sum of the sources, as a share of that sum.
 const TOTAL_TOLERANCE: f64 = 0.01;
@@ -21,8 +21,8 @@ const DOMINANT_SHARE: f64 = 0.99;
 const SHORTEST_ABBREVIATION: usize = 4;
 
 pub(super) fn of_goal(run: &Run, goal: &Goal) -> impl Iterator<Item = Diagnostic> + use<> {
-    let has_total = run.goal_input(goal.node, port::TOTAL) != Value::Absent;
-    let of_total = if has_total { total_mismatch(run, goal) } else { dominant_source(run, goal) };
+    let of_total =
+        if goal.has_total { total_mismatch(run, goal) } else { dominant_source(run, goal) };
     let of_pmhf = match run.goal_input(goal.node, port::LIFETIME).quantity() {
         Some(lifetime) => latent_pairs(run, goal, lifetime.value),
         None => missing_lifetime(run, goal),
@@ -78,7 +78,7 @@ fn masked_permanent(run: &Run, goal: &Goal) -> Option<Diagnostic> {
     let target = goal.target.filter(|_| !goal.misses_target())?;
     let shortfalls = goal.masked_shortfalls(target)?;
     let message = format!(
-        "`{}` meets {} only with its transient faults; for the permanent ones alone, {shortfalls}",
+        "`{}` meets {} over all its faults, but not for the permanent ones alone: {shortfalls}",
         goal.name,
         target.title()
     );
@@ -92,9 +92,19 @@ fn masked_permanent(run: &Run, goal: &Goal) -> Option<Diagnostic> {
 /// most ½ · latent² · lifetime, which it reaches if any two of them violate the goal together.
 fn latent_pairs(run: &Run, goal: &Goal, lifetime: f64) -> Option<Diagnostic> {
     let math = &mut Plain { values: &run.values };
-    let latent = GoalFormulas { math, graph: &run.graph, goal: goal.node }.unpaired().latent;
+    let mut formulas = GoalFormulas { math, graph: &run.graph, goal: goal.node };
+    let latent = formulas.unpaired().latent;
+    let plain = &mut Plain::new();
     let pairs = MultiPoint { latent, detected: latent / 2.0 };
-    let left_out = math.unpaired_term(pairs, lifetime, mean_life());
+    let mut left_out = plain.unpaired_term(pairs, lifetime, mean_life());
+    // The faults of a mechanism that names none may be among the latent ones that have no partner.
+    let unnamed = MultiPoint { latent, detected: 0.0 };
+    for pair in &run.graph.connections(goal.node).pairs {
+        let totals = formulas.pair(pair);
+        if totals.own == MultiPoint::default() {
+            left_out += plain.pair_term(totals.function, unnamed, lifetime, 0.0, mean_life());
+        }
+    }
     let level = Metrics { pmhf: goal.pmhf + left_out, ..goal.judged() }.level(goal.strict);
     if level >= goal.level {
         return None;
@@ -110,8 +120,8 @@ fn latent_pairs(run: &Run, goal: &Goal, lifetime: f64) -> Option<Diagnostic> {
     );
     let at = run.graph.argument(goal.node, port::LIFETIME);
     Some(Diagnostic::new(DiagnosticCode::PmhfEstimate, at, message).help(
-        "say which faults pair up: name each mechanism with `Coverage(…, by: Mechanism(…))`, and \
-         two channels with `parts.Redundant`",
+        "say which faults pair up: give each `Mechanism` its `faults:` and name it with `by:`, \
+         and use `parts.Redundant` for two channels",
     ))
 }
 

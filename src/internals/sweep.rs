@@ -15,7 +15,8 @@ pub struct Sweep(sweep::Sweep);
 impl Sweep {
     /// Of the goals' metrics. Panics unless the model and the range are sound.
     pub fn new(text: &str, range: &str, points: u64) -> Self {
-        let (root, request) = (SourceFile::named("model".into(), text.into()), Request::default());
+        let root = SourceFile::named("model".into(), text.into());
+        let request = Request::default();
         let environment = Environment::default();
         let vary =
             vary::resolve(&[range.into()], root.clone(), &request, &environment).unwrap().remove(0);
@@ -39,7 +40,8 @@ impl Sweep {
 
     /// Gives the number of bytes.
     pub fn csv(&self) -> usize {
-        let (rows, mut bytes) = (Rows::new(&self.0.batch), 0);
+        let rows = Rows::new(&self.0.batch);
+        let mut bytes = 0;
         let take = |text: Vec<u8>| {
             bytes += std::hint::black_box(text).len();
             Ok(())

@@ -119,7 +119,7 @@ mod tests {
         }
     }
 
-    fn drawn(tally: &Tally, index: u64) -> super::Shares {
+    fn drawn(tally: &Tally, index: u64) -> Shares {
         tally.draw(&mut |shapes| dirichlet(shapes, &mut stream(0, index)))
     }
 

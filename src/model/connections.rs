@@ -47,6 +47,8 @@ pub(crate) struct Portion {
     /// Each gives one rate, from slots and from earlier steps.
     pub steps: Vec<PortionStep>,
     pub ends: PerClass<Vec<Piece>>,
+    /// The mechanisms whose blocks these faults pass on their way.
+    pub mechanisms: Vec<NodeId>,
 }
 
 /// The part of one flow that belongs to a portion.

@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 
 use petgraph::Direction::Incoming;
 use petgraph::graph::EdgeIndex;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::connections::{Connections, Kinds, Pair, Piece, Portion, PortionStep};
 use super::graph::Graph;
@@ -34,6 +34,7 @@ pub(super) fn wire(graph: &mut Graph) -> Result<(), Box<Diagnostic>> {
         graph,
         upstream: Upstream::new(graph),
         ranks: vec![0; graph.dag.node_count()],
+        mechanism_of: FxHashMap::default(),
         visits: 0,
     };
     let mut all = Vec::with_capacity(goals.len());
@@ -52,6 +53,8 @@ struct Wiring<'a> {
     upstream: Upstream,
     /// For each node upstream, this has its position among `upstream.blocks`.
     ranks: Vec<u32>,
+    /// For each block that protects the goal, this has the mechanism that it names.
+    mechanism_of: FxHashMap<NodeId, NodeId>,
     visits: usize,
 }
 
@@ -61,6 +64,11 @@ impl Wiring<'_> {
         self.upstream.search(graph, goal);
         let (unrelated, visits) = unrelated_sources(graph, goal);
         self.visits += self.upstream.blocks.len() + visits;
+
+        self.mechanism_of.clear();
+        for (&mechanism, blocks) in &self.upstream.mechanisms {
+            self.mechanism_of.extend(blocks.iter().map(|&block| (block, mechanism)));
+        }
 
         let mut sources = Vec::new();
         let mut implied = PerClass::<Vec<Slot>>::default();
@@ -194,6 +202,9 @@ impl Wiring<'_> {
                 Some(trace.compute(PortionStep::Sum(pieces.clone())))
             };
             pieces.clear();
+            if let Some(&mechanism) = self.mechanism_of.get(&id) {
+                trace.portion.mechanisms.push(mechanism);
+            }
             for slot in self.graph.dag[id].outputs().filter(|slot| !stops.contains(slot)) {
                 let piece = match input {
                     Some(input) => trace.compute(PortionStep::Output { input, slot }),

@@ -61,10 +61,8 @@ impl Excerpt {
             for (index, (span, label)) in
                 on_line().filter(|(_, (span, _))| (from..=to).contains(&offset(span.start)))
             {
-                let (label, range) = (
-                    Some(plain(label).into_owned()).filter(|label| !label.is_empty()),
-                    shown(span.start)..shown(span.end),
-                );
+                let label = Some(plain(label).into_owned()).filter(|label| !label.is_empty());
+                let range = shown(span.start)..shown(span.end);
                 let labelled = if index == 0 {
                     LabeledSpan::new_primary_with_span
                 } else {
@@ -92,7 +90,8 @@ impl SourceCode for Excerpt {
                 .checked_sub(1)
                 .ok_or(MietteError::OutOfBounds)
         };
-        let (first, last) = (holding(span.offset())?, holding(span.offset() + span.len())?);
+        let first = holding(span.offset())?;
+        let last = holding(span.offset() + span.len())?;
         let line = &self.lines[first];
         let range = line.start..self.lines.get(last + 1).map_or(self.text.len(), |next| next.start);
         let column = line.column + self.text[line.start..span.offset()].chars().count();

@@ -28,7 +28,8 @@ pub(crate) fn for_people(explanation: &Explanation, by: Grouping) -> String {
 }
 
 fn sources(explanation: &Explanation, by: Grouping) -> String {
-    let (rows, residual) = (&explanation.sources, explanation.goal.residual);
+    let rows = &explanation.sources;
+    let residual = explanation.goal.residual;
     let any_dropped = rows.iter().any(|row| row.dropped > 0.0);
     let mut table = Table::new("lrrrrrrr");
     let mut add = |cells: [&str; 8]| table.row(&cells[..if any_dropped { 8 } else { 7 }]);
@@ -189,12 +190,13 @@ fn remainders(explanation: &Explanation) -> String {
             &remainder.place,
         ]);
     }
-    match explanation.remainders.is_empty() {
-        true => String::new(),
-        false => format!(
+    if explanation.remainders.is_empty() {
+        String::new()
+    } else {
+        format!(
             "The largest Split remainders, which count as safe: a mistyped share would hide here\n{}",
             table.finish()
-        ),
+        )
     }
 }
 

@@ -32,8 +32,8 @@ pub(crate) fn entry(entry: &Entry) -> String {
             .filter(|rows| !rows.is_empty())
             .map_or(String::new(), |rows| format!("\n{title}\n{rows}"))
     };
-    let (inputs, outputs) =
-        (ports("Inputs", &entry.inputs, ""), ports("Gives", &entry.outputs, "."));
+    let inputs = ports("Inputs", &entry.inputs, "");
+    let outputs = ports("Gives", &entry.outputs, ".");
     format!("{}\n\n{}{inputs}{outputs}", entry.usage(), prose(&entry.doc))
 }
 

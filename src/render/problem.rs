@@ -105,8 +105,8 @@ impl Problem {
             Related { message: label.clone(), file: sources[at.file].name.clone(), line, column }
         };
         let file = &sources[diagnostic.at.file];
-        let ((line, column), (end_line, end_column)) =
-            (file.position(diagnostic.at.span.start), file.position(diagnostic.at.span.end));
+        let (line, column) = file.position(diagnostic.at.span.start);
+        let (end_line, end_column) = file.position(diagnostic.at.span.end);
         Self {
             code: diagnostic.code.name(),
             severity: diagnostic.severity.name(),
@@ -142,18 +142,20 @@ impl Problem {
 
 /// `max(1,5 FIT)` is valid syntax, and fails only later for a reason that would puzzle.
 fn with_comma_hint(help: String, diagnostic: &Diagnostic, sources: &Sources) -> String {
-    let (text, span) = (sources[diagnostic.at.file].text.as_bytes(), diagnostic.at.span.range());
+    let text = sources[diagnostic.at.file].text.as_bytes();
+    let span = diagnostic.at.span.range();
     let is_comma = |at: usize| {
         matches!(
             text.get(at.wrapping_sub(1)..at.wrapping_add(2)),
             Some([b'0'..=b'9', b',', b'0'..=b'9'])
         )
     };
-    match diagnostic.code != crate::source::DiagnosticCode::Syntax
+    if diagnostic.code != crate::source::DiagnosticCode::Syntax
         && (is_comma(span.start.wrapping_sub(1)) || is_comma(span.end))
     {
-        true => format!("{help}; if the comma here is a decimal comma, write a point"),
-        false => help,
+        format!("{help}; if the comma here is a decimal comma, write a point")
+    } else {
+        help
     }
 }
 

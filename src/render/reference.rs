@@ -9,7 +9,8 @@ const REGENERATE: &str = "UPDATE_DOCS=1 cargo test --lib reference";
 fn page() -> String {
     let mut names: Vec<&str> = std_modules().collect();
     names.sort_unstable();
-    let (mut index, mut sections) = (String::new(), String::new());
+    let mut index = String::new();
+    let mut sections = String::new();
     for name in names {
         let (opening, entries) = catalogue::module(name, &Registry::default()).unwrap();
         let members: Vec<String> =

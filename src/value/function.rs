@@ -1,6 +1,6 @@
 //! The names and documentation of the built-in functions and distributions.
 
-use super::{Op, ValueError};
+use super::{Distribution, Op};
 
 /// A built-in function or distribution, as a model calls it.
 #[derive(Debug)]
@@ -113,35 +113,3 @@ pub(crate) const FUNCTIONS: &[Function] = &[
         "For a ratio, with the mean alpha/(alpha + beta).",
     ),
 ];
-
-/// The distribution of an uncertain parameter.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Distribution {
-    Normal,
-    Lognormal,
-    Uniform,
-    Triangular,
-    Beta,
-}
-
-impl Distribution {
-    /// Takes the arguments in order; only `Triangular` has a third.
-    pub fn check(self, a: f64, b: f64, c: f64) -> Result<(), ValueError> {
-        let (sound, requirement) = match self {
-            Self::Normal => (b >= 0.0, "`sd` must be 0 or more"),
-            Self::Lognormal => {
-                (a > 0.0 && b >= 1.0, "`median` must be above 0, and `error_factor` at least 1")
-            }
-            Self::Uniform => (a <= b, "`low` must not be above `high`"),
-            Self::Triangular => {
-                (a <= b && b <= c, "`low`, `mode` and `high` must be in this order")
-            }
-            Self::Beta => (a > 0.0 && b > 0.0, "`alpha` and `beta` must be above 0"),
-        };
-        if sound {
-            Ok(())
-        } else {
-            Err(ValueError::out_of_range(requirement).help("fix the distribution's arguments"))
-        }
-    }
-}

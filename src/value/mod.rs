@@ -1,6 +1,8 @@
 //! Values, their types, and the operators and functions on them.
 
+mod admit;
 mod compatible;
+mod distribution;
 mod function;
 mod level;
 mod operator;
@@ -14,7 +16,8 @@ use std::any::Any;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub(crate) use function::{Distribution, FUNCTIONS, Function};
+pub(crate) use distribution::Distribution;
+pub(crate) use function::{FUNCTIONS, Function};
 pub use level::Level;
 pub(crate) use operator::{Op, RATE_TOLERANCE, compare, sum};
 pub(crate) use part::is_sorted_output;

@@ -121,7 +121,7 @@ fn effects_add_up_to_the_change() {
                 *first *= 0.9;
             }
         }
-        new.goals[0].rotate_left(1);
+        new.goals[0][..4].rotate_left(1);
         let mut statements = new.statements();
         statements.shuffle(random);
         let output = diff(&old.text(), &statements.join("\n"), &["--format", "json"]).json();

@@ -17,10 +17,9 @@ fn fits_are_conserved() {
             .sum();
         let evaluation = evaluate(&diagram.text());
         assert_eq!(evaluation.goals().len(), diagram.goals.len());
-        for (goal, ports) in evaluation.goals().iter().zip(&diagram.goals) {
-            let at = |port: usize| ports[port].iter().map(|&flow| diagram.rate(flow)).sum();
-            assert_close(goal.residual, at(0), 1e-12);
-            assert_close(goal.latent, at(1), 1e-12);
+        for (index, goal) in evaluation.goals().iter().enumerate() {
+            assert_close(goal.residual, diagram.expected(index, 0), 1e-12);
+            assert_close(goal.latent, diagram.expected(index, 1), 1e-12);
             assert_close(goal.total, sources, 1e-12);
             assert_close(goal.residual + goal.latent + goal.detected + goal.safe, sources, 1e-12);
         }

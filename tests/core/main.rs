@@ -7,6 +7,7 @@ mod api;
 mod cli;
 mod diagnostics;
 mod diff;
+mod dual_point;
 mod explain;
 mod files;
 mod flows;

@@ -96,6 +96,33 @@ fn each_mechanism_pairs_only_with_what_it_covers() {
     assert_close(number(1, "residual_without"), 100.0, 1e-12);
 }
 
+#[test]
+fn a_fault_stays_until_the_slowest_mechanism_on_its_way_reports_it() {
+    let model = "ecc = Mechanism(dc: 100%, faults: BasicEvent(1000 FIT), self_test: 100%)
+    scrub = Mechanism(dc: 100%, latent_dc: 100%, interval: 4000 h)
+    masked = Coverage(BasicEvent(10000 FIT), by: ecc)
+    goal = ASIL(of: Coverage(masked.latent, by: scrub), lifetime: 10000 h)";
+    // The exact term is 20 FIT: only the masked faults wait 2000 h. One w for both orders doubles it.
+    assert_close(pmhf(model), 40.0, 1e-12);
+}
+
+#[test]
+fn a_mechanism_without_faults_beside_latent_ones_is_warned_of() {
+    let model = "f = Coverage(BasicEvent(10000 FIT), by: Mechanism(dc: 100%, latent_dc: 100%))
+    own = Coverage(BasicEvent(500 FIT), dc: 100%)
+    goal = ASIL(of: [f, own], lifetime: 10000 h)";
+    assert_eq!(codes(model), ["pmhf_estimate"]);
+}
+
+#[test]
+fn by_kind_does_not_undo_a_given_total() {
+    let evaluation = evaluate(
+        "c = Coverage(BasicEvent(10 FIT), dc: 50%, latent_dc: 100%)
+        goal = ASIL(of: c, safe: BasicEvent(9000 FIT), total: 10 FIT, by_kind: true)",
+    );
+    assert_eq!(evaluation.goals()[0].level, sncv::Level::A);
+}
+
 const MIXED: &str = "hard = BasicEvent(100 FIT)
 pins = BasicEvent(20 FIT, kind: \"package\")
 soft = BasicEvent(880 FIT, kind: \"transient\")

@@ -14,6 +14,10 @@ pub enum Kind {
     /// `dc` and `latent_dc`.
     Coverage(f64, f64),
     Split(f64, f64),
+    /// `dc` and `self_test`. Its inputs are its own faults.
+    Mechanism(f64, f64),
+    /// A Coverage by the mechanism at this position, with that one's `dc` and its own `latent_dc`.
+    Protected(usize, f64, f64),
 }
 
 #[derive(Clone, Debug)]
@@ -27,9 +31,12 @@ pub struct Block {
 #[derive(Clone, Debug)]
 pub struct Diagram {
     pub blocks: Vec<Block>,
-    /// The flows at the ports residual, latent, detected and safe.
-    pub goals: Vec<[Vec<Flow>; 4]>,
+    /// The flows at the ports residual, latent, detected and safe, and then the blocks at `of`.
+    pub goals: Vec<[Vec<Flow>; 5]>,
 }
+
+const SAFE: usize = 3;
+const OF: usize = 4;
 
 const COMPONENTS: &str = "component Join(input: flow) { out all = Sum(input) }
 component Guard(input: flow, dc: ratio, latent_dc: ratio) { out inner = Coverage(input, dc, latent_dc) }
@@ -41,11 +48,19 @@ pub fn generator(seed: u64) -> ChaCha8Rng {
 }
 
 impl Kind {
+    /// How many of its outputs must be wired.
+    fn owed(&self) -> usize {
+        if let Self::Mechanism(..) = self { 0 } else { self.shares().len().min(2) }
+    }
+
     /// The share of its input that each output gets.
     fn shares(&self) -> Vec<f64> {
         match *self {
             Self::Source(_) | Self::Sum => vec![1.0],
-            Self::Coverage(dc, reported) => vec![1.0 - dc, dc * (1.0 - reported), dc * reported],
+            Self::Mechanism(_, tested) => vec![1.0 - tested, tested],
+            Self::Coverage(dc, reported) | Self::Protected(_, dc, reported) => {
+                vec![1.0 - dc, dc * (1.0 - reported), dc * reported]
+            }
             Self::Split(a, b) => vec![a, b, 1.0 - a - b],
         }
     }
@@ -54,33 +69,52 @@ impl Kind {
 impl Diagram {
     /// One that keeps both flow rules.
     pub fn new(random: &mut ChaCha8Rng) -> Self {
-        let (mut blocks, mut open) = (Vec::new(), Vec::<Flow>::new());
-        for index in 0..random.random_range(3..14) {
-            let (a, b) = (random.random_range(0.05..0.45), random.random_range(0.05..0.45));
-            let kind = match random.random_range(0..4) {
+        let mut blocks: Vec<Block> = Vec::new();
+        let mut open = Vec::<Flow>::new();
+        let mut whole = Vec::<Flow>::new();
+        let mut mechanisms = Vec::new();
+        for _ in 0..random.random_range(3..16) {
+            let index = blocks.len();
+            let a = random.random_range(0.05..0.45);
+            let b = random.random_range(0.05..0.45);
+            let kind = match random.random_range(0..6) {
                 choice if choice == 0 || open.len() < 2 => {
                     Kind::Source(random.random_range(10.0..500.0))
                 }
                 1 => Kind::Sum,
                 2 => Kind::Coverage(2.0 * a, 2.0 * b),
-                _ => Kind::Split(a, b),
+                3 => Kind::Split(a, b),
+                4 if let Some(&(by, dc)) = mechanisms.choose(random) => Kind::Protected(by, dc, b),
+                _ => Kind::Mechanism(2.0 * a, 2.0 * b),
             };
             open.shuffle(random);
-            let taken =
-                if matches!(kind, Kind::Source(_)) { 0 } else { random.random_range(1..=2) };
+            let taken = if let Kind::Source(_) = kind { 0 } else { random.random_range(1..=2) };
             let inputs = open.split_off(open.len() - taken);
+            let wrapped = random.random_bool(0.5);
+            blocks.push(Block { kind: kind.clone(), inputs, wrapped });
+            if let Kind::Mechanism(dc, _) = kind {
+                // It covers a source of its own for every goal, so that it protects them all.
+                mechanisms.push((index, dc));
+                let source = Kind::Source(random.random_range(10.0..500.0));
+                blocks.push(Block { kind: source, inputs: Vec::new(), wrapped });
+                let inputs = vec![(index + 1, 0)];
+                blocks.push(Block { kind: Kind::Protected(index, dc, a), inputs, wrapped });
+                whole.push((index + 2, 0));
+                continue;
+            }
             // A third output need not be wired.
-            open.extend(
-                (0..kind.shares().len())
-                    .filter(|&output| output < 2 || random.random_bool(0.3))
-                    .map(|output| (index, output)),
-            );
-            blocks.push(Block { kind, inputs, wrapped: random.random_bool(0.5) });
+            for output in 0..kind.shares().len() {
+                if output < kind.owed() || random.random_bool(0.3) {
+                    open.push((index, output));
+                }
+            }
         }
         let goal = |random: &mut ChaCha8Rng| {
-            let mut ports: [Vec<Flow>; 4] = Default::default();
-            open.iter()
-                .for_each(|&flow| ports[*[0, 0, 1, 2, 3].choose(random).unwrap()].push(flow));
+            let mut ports: [Vec<Flow>; 5] = Default::default();
+            for &flow in &open {
+                ports[*[0, 0, 1, 2, SAFE].choose(random).unwrap()].push(flow);
+            }
+            ports[OF].clone_from(&whole);
             ports
         };
         let goals = (0..random.random_range(1..4)).map(|_| goal(random)).collect();
@@ -91,7 +125,10 @@ impl Diagram {
         let path = match (&self.blocks[block].kind, self.blocks[block].wrapped) {
             (Kind::Source(_), _) | (Kind::Sum, false) => "",
             (Kind::Sum, true) => ".all",
-            (Kind::Coverage(..), false) => [".residual", ".latent", ".detected"][output],
+            (Kind::Mechanism(..), _) => [".latent", ".detected"][output],
+            (Kind::Coverage(..), false) | (Kind::Protected(..), _) => {
+                [".residual", ".latent", ".detected"][output]
+            }
             (Kind::Coverage(..), true) => {
                 [".guard.inner.residual", ".guard.inner.latent", ".guard.inner.detected"][output]
             }
@@ -106,7 +143,8 @@ impl Diagram {
         let of_block = |(index, block): (usize, &Block)| match block.kind {
             Kind::Source(rate) => vec![(format!("p{index}"), rate, " FIT")],
             Kind::Sum => Vec::new(),
-            Kind::Coverage(p, q) | Kind::Split(p, q) => {
+            Kind::Protected(_, _, q) => vec![(format!("q{index}"), q, "")],
+            Kind::Coverage(p, q) | Kind::Split(p, q) | Kind::Mechanism(p, q) => {
                 vec![(format!("p{index}"), p, ""), (format!("q{index}"), q, "")]
             }
         };
@@ -132,16 +170,22 @@ impl Diagram {
                     format!("Coverage({input}, dc: p{i}, latent_dc: q{i})")
                 }
                 (Kind::Coverage(..), true) => format!("Outer({input}, p{i}, q{i})"),
+                (Kind::Mechanism(..), _) => format!(
+                    "Mechanism(p{i}, faults: {input}, self_test: q{i}, repair: q{i} * 9000 h)"
+                ),
+                (Kind::Protected(by, ..), _) => {
+                    format!("Coverage({input}, by: b{by}, latent_dc: q{i})")
+                }
                 (Kind::Split(..), false) => format!("Split({input}, a: p{i}, b: q{i})"),
                 (Kind::Split(..), true) => format!("Modes({input}, {{a: p{i}, b: q{i}}})"),
             };
             format!("b{i} = {call}")
         };
-        let goal = |(i, ports): (usize, &[Vec<Flow>; 4])| {
-            format!(
-                "g{i} = ASIL({}, lifetime: 15 years)",
-                ports.each_ref().map(|flows| list(flows)).join(", ")
-            )
+        let goal = |(i, ports): (usize, &[Vec<Flow>; 5])| {
+            let wires: Vec<_> = ports[..OF].iter().map(|flows| list(flows)).collect();
+            let whole: Vec<_> = ports[OF].iter().map(|(block, _)| format!("b{block}")).collect();
+            let [wires, whole] = [wires, whole].map(|all| all.join(", "));
+            format!("g{i} = ASIL({wires}, of: [{whole}], lifetime: 15 years)")
         };
         let parameters = self
             .parameters()
@@ -171,31 +215,59 @@ impl Diagram {
         input * kind.shares()[output]
     }
 
-    /// Every use of a flow on a way to the goal.
-    fn uses(&self, goal: usize) -> Vec<Flow> {
-        let mut uses = self.goals[goal].concat();
+    /// The flows that are wired to a port of the goal, by hand or through `of`.
+    fn wired(&self, goal: usize, port: usize) -> Vec<Flow> {
+        let ports = &self.goals[goal];
+        let whole = ports[OF].iter().filter(|_| port != SAFE).map(|&(block, _)| (block, port));
+        ports[port].iter().copied().chain(whole).collect()
+    }
+
+    /// What the goal should give for `residual` or `latent`.
+    pub fn expected(&self, goal: usize, port: usize) -> f64 {
+        let own_faults = self.search(goal).1.into_iter().map(|mechanism| (mechanism, 0));
+        let flows = self.wired(goal, port).into_iter().chain(own_faults.filter(|_| port == 1));
+        flows.map(|flow| self.rate(flow)).sum()
+    }
+
+    /// Every use of a flow on a way to the goal, and the mechanisms that protect the goal.
+    fn search(&self, goal: usize) -> (Vec<Flow>, Vec<usize>) {
+        let mut harmful: Vec<_> = (0..SAFE).flat_map(|port| self.wired(goal, port)).collect();
+        let mut uses = [harmful.clone(), self.wired(goal, SAFE)].concat();
+        let mut mechanisms = Vec::new();
         for (index, block) in self.blocks.iter().enumerate().rev() {
-            if uses.iter().any(|flow| flow.0 == index) {
+            let protects = mechanisms.contains(&index);
+            if protects || uses.iter().any(|flow| flow.0 == index) {
                 uses.extend(&block.inputs);
             }
+            if protects || harmful.iter().any(|flow| flow.0 == index) {
+                harmful.extend(&block.inputs);
+                if let Kind::Protected(by, ..) = block.kind
+                    && !mechanisms.contains(&by)
+                {
+                    mechanisms.push(by);
+                }
+            }
         }
-        uses
+        (uses, mechanisms)
     }
 
     pub fn drops(&self) -> bool {
-        let all: Vec<_> = (0..self.goals.len()).map(|goal| self.uses(goal)).collect();
+        let all: Vec<_> = (0..self.goals.len()).map(|goal| self.search(goal)).collect();
         self.blocks.iter().enumerate().any(|(index, block)| {
-            let mut reached =
-                all.iter().filter(|uses| uses.iter().any(|flow| flow.0 == index)).peekable();
-            let owed = block.kind.shares().len().min(2);
-            reached.peek().is_none()
-                || reached.any(|uses| (0..owed).any(|output| !uses.contains(&(index, output))))
+            let reaches = |(uses, mechanisms): &&(Vec<Flow>, Vec<usize>)| {
+                mechanisms.contains(&index) || uses.iter().any(|flow| flow.0 == index)
+            };
+            let lacks_output = |(uses, _): &(Vec<Flow>, _)| {
+                (0..block.kind.owed()).any(|output| !uses.contains(&(index, output)))
+            };
+            let mut reached = all.iter().filter(reaches).peekable();
+            reached.peek().is_none() || reached.any(lacks_output)
         })
     }
 
     pub fn doubles(&self) -> bool {
         (0..self.goals.len())
-            .map(|goal| self.uses(goal))
+            .map(|goal| self.search(goal).0)
             .any(|uses| (1..uses.len()).any(|at| uses[..at].contains(&uses[at])))
     }
 

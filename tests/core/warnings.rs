@@ -88,6 +88,17 @@ fn the_latent_faults_of_a_mechanism_are_not_safe_where_it_protects() {
     assert_eq!(codes(model), ["crossed_ports"]);
 }
 
+#[test]
+fn purely_latent_faults_and_named_shares_can_be_crossed_too() {
+    let own = "own = Coverage(BasicEvent(9 FIT), dc: 100%)\nx = BasicEvent(1 FIT)\n";
+    assert_eq!(codes(&format!("{own}g = ASIL(x, detected: own.latent)")), ["crossed_ports"]);
+    assert_eq!(codes(&format!("{own}g = ASIL(x, safe: own.latent)")), ["crossed_ports"]);
+    clean(&format!("{own}g = ASIL(x, safe: own.latent)\nh = ASIL(x, own.latent)"));
+    let vendor = "v = Split(BasicEvent(100 FIT), residual: 5%, latent: 0.5%)\n";
+    assert_eq!(codes(&format!("{vendor}g = ASIL(v.latent, v.residual)")), ["crossed_ports"]);
+    assert_eq!(codes(&format!("{vendor}g = ASIL(v.residual, safe: v.latent)")), ["crossed_ports"]);
+}
+
 const SHEET: &str = "component Part() { out modes = Split(BasicEvent(5 FIT), open: 100%) }
 U1 = BasicEvent(100 FIT)
 Q7 = [Part() for i in 0..2]
@@ -104,6 +115,7 @@ fn an_imported_source_that_nothing_uses_is_named() {
     assert_eq!(found("goal = ASIL(power.U1)"), expected);
     assert_eq!(found("goal = ASIL(power.U1, safe: power.Q7.modes.open)"), []);
     assert_eq!(found("goal = ASIL(power.U1, unrelated: power.Q7)"), []);
+    assert_eq!(found("component Spare() { out x = power.Q7 }\ngoal = ASIL(power.U1)"), expected);
     // The model uses the file as a library, or chooses between its parts.
     assert_eq!(found("goal = ASIL(power.Part().modes.open)"), []);
     assert_eq!(found("param a = true\ngoal = ASIL(if a then power.U1 else power.Q7)"), []);
@@ -143,7 +155,7 @@ fn the_target_of_an_imported_goal_is_enforced_or_warned_of() {
         found.into_iter().map(|(code, _)| code).collect::<Vec<_>>()
     };
     let inside = "component Judge(f: flow) { out g = ASIL(f, target: ASIL_D) }\nown = Judge(x)";
-    for lib in ["own = ASIL(x, target: ASIL_D)", inside] {
+    for lib in ["own = ASIL(x, target: ASIL_D)", "own = ASIL(x, ..{target: ASIL_D})", inside] {
         assert_eq!(codes(lib, "root.sncv"), ["dropped_target"]);
         assert_eq!(codes(lib, "."), ["target_missed"]);
     }
@@ -165,6 +177,11 @@ fn one_mechanism_twice_on_a_path_is_warned_of() {
     assert_eq!(codes(&model("p = 90%", "dc: p", "dc: p")), repeated);
     assert_eq!(codes(&model("m = Mechanism(dc: 90%)", "by: m", "by: m")), repeated);
     assert_eq!(codes(&model("param p = 90%\nm = Mechanism(dc: p)", "by: m", "dc: p")), repeated);
+    assert_eq!(codes(&model("m = Mechanism(dc: 90%)", "by: m", "by: m, dc: 95%")), repeated);
+    let table = "sm = {crc: 90%, ecc: 90%}";
+    assert_eq!(codes(&model(table, "dc: sm.crc", "dc: sm.crc")), repeated);
+    clean(&model(table, "dc: sm.crc", "dc: sm.ecc"));
+    clean(&model("param p = 90%\nm = Mechanism(p)\nn = Mechanism(p)", "by: m", "by: n"));
     let nested = "param p = 90%\ncomponent G(x: flow, dc: ratio) { out c = Coverage(x, dc, 100%) }
     goal = ASIL(G(G(BasicEvent(9 FIT), p).c.residual, p).c.residual)";
     assert_eq!(codes(nested), repeated);
@@ -201,9 +218,9 @@ fn transient_faults_do_not_hide_permanent_ones() {
         )
     };
     let found = messages(&model("93%", "100%", "target: ASIL_D"));
-    assert!(found[0].contains("permanent ones alone, SPFM is 93.0%"), "{found:?}");
+    assert!(found[0].contains("permanent ones alone: SPFM is 93.0%"), "{found:?}");
     let found = messages(&model("99%", "50%", "target: ASIL_D"));
-    assert!(found[0].contains("permanent ones alone, LFM is 50.0%"), "{found:?}");
+    assert!(found[0].contains("permanent ones alone: LFM is 50.0%"), "{found:?}");
     clean(&model("93%", "100%", "target: ASIL_B"));
     clean(&model("99%", "90%", "target: ASIL_D"));
     assert_eq!(codes(&model("93%", "100%", "target: ASIL_D, by_kind: true")), ["target_missed"]);

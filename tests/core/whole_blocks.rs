@@ -33,6 +33,26 @@ fn a_part_stands_for_its_named_flows_and_its_remainder_stays_safe() {
 }
 
 #[test]
+fn a_remainder_that_is_given_out_under_a_name_is_a_named_flow() {
+    clean(
+        "component Diode() {
+            modes = Split(BasicEvent(100 FIT), open: 20%)
+            out open = modes.open
+            out short = modes.safe
+        }
+        assert ASIL(Diode()).residual == 100 FIT",
+    );
+}
+
+#[test]
+fn a_spread_says_that_it_leaves_out_a_later_input() {
+    let goal = |entry: &str| format!("goal = ASIL(BasicEvent(1 FIT), ..{{strict: true, {entry}}})");
+    assert_eq!(codes(&goal("by_kind: true")), ["unused"]);
+    assert_eq!(codes(&goal("unrelated: []")), ["unused"]);
+    clean(&goal("of: 5"));
+}
+
+#[test]
 fn a_block_that_has_sorted_its_faults_fits_no_flow_port() {
     let nested = "component Chip() { out core = Coverage(BasicEvent(1 FIT), dc: 90%) }\n";
     for model in [

@@ -160,6 +160,7 @@ impl Pass<'_> {
                 let chosen = if self.run.value(&inputs[0]).is_true() { 1 } else { 2 };
                 return self.accumulate(&inputs[chosen], gradient, path);
             }
+            Op::Require => return self.accumulate(&inputs[2], gradient, path),
             // A little change leaves a comparison as it is.
             _ if op.compares() || op == Op::Close => return,
             _ => return self.obscure(node, path.max(Differentiability::Opaque)),

@@ -78,19 +78,27 @@ pub(crate) trait MetricFormulas: Arithmetic {
         KindResults { residual, latent, total, spfm, lfm }
     }
 
-    /// The SPFM and the LFM that decide the level. `by_kind` is 0 or 1.
+    /// The SPFM and the LFM that decide the level. `by_kind` and `has_total` are 0 or 1.
+    ///
+    /// The kinds are judged over their own sources. A given total often leaves out a source that
+    /// would flatter the metrics, so the metrics of the sum must then hold as well.
     fn judged(
         &mut self,
         by_kind: Self::Number,
+        has_total: Self::Number,
         (spfm, lfm): (Self::Number, Self::Number),
         permanent: &KindResults<Self::Number>,
         transient: &KindResults<Self::Number>,
     ) -> (Self::Number, Self::Number) {
         let off = self.constant(0.0);
-        let lower = self.if_at_most(permanent.spfm, transient.spfm, permanent.spfm, transient.spfm);
-        let spfm = self.if_at_most(by_kind, off, spfm, lower);
-        let lfm = self.if_at_most(by_kind, off, lfm, permanent.lfm);
-        (spfm, lfm)
+        let of_both =
+            self.if_at_most(permanent.spfm, transient.spfm, permanent.spfm, transient.spfm);
+        let mut judged = |of_sum, of_kinds| {
+            let lower = self.if_at_most(of_sum, of_kinds, of_sum, of_kinds);
+            let apart = self.if_at_most(has_total, off, of_kinds, lower);
+            self.if_at_most(by_kind, off, of_sum, apart)
+        };
+        (judged(spfm, of_both), judged(lfm, permanent.lfm))
     }
 
     /// The estimate for faults whose partners are not known: detected · latent · lifetime.

@@ -12,6 +12,14 @@ use crate::value::{Distribution, Type, Value, show};
 /// The 95th percentile of the standard normal distribution.
 const Z_95: f64 = 1.644_853_626_951_472_2;
 
+/// Newton's method doubles the digits with each step, so after one this small all of them are right.
+const NEWTON_TOLERANCE: f64 = 1e-8;
+const MAX_NEWTON_STEPS: usize = 200;
+
+/// A continued fraction ends when a term changes only its last bits.
+const FRACTION_TOLERANCE: f64 = 1e-15;
+const MAX_FRACTION_TERMS: u32 = 1_000_000;
+
 /// The value that has the percentile which `z` has in the standard normal distribution. Each tail is
 /// worked out from its own end, so that it keeps its digits far out.
 #[inline]
@@ -36,21 +44,24 @@ pub(super) fn value(law: Distribution, is_whole: bool, z: f64, [a, b, c]: [f64; 
 /// The log-odds of the beta distribution's quantile for `p`, which is at most a half and belongs to
 /// `z`. The logarithm of the distribution function is concave in them, so Newton's method converges.
 fn beta_log_odds(p: f64, z: f64, a: f64, b: f64) -> f64 {
-    let (wanted, scale) = (p.max(f64::MIN_POSITIVE).ln(), ln_beta(a, b));
+    let wanted = p.max(f64::MIN_POSITIVE).ln();
+    let scale = ln_beta(a, b);
     let log_share = |odds: f64| odds.min(0.0) - (-odds.abs()).exp().ln_1p();
     let mut odds = (a / b).ln() + z * (1.0 / a + 1.0 / b).sqrt();
-    for _ in 0..200 {
-        let (log_x, log_rest) = (log_share(odds), log_share(-odds));
+    for _ in 0..MAX_NEWTON_STEPS {
+        let log_x = log_share(odds);
+        let log_rest = log_share(-odds);
         let log_density = a * log_x + b * log_rest - scale;
-        let log_below = match log_x.exp() < (a + 1.0) / (a + b + 2.0) {
-            true => log_density + (beta_fraction(log_x.exp(), a, b) / a).ln(),
-            false => (-log_density.exp() * beta_fraction(log_rest.exp(), b, a) / b).ln_1p(),
+        let log_below = if log_x.exp() < (a + 1.0) / (a + b + 2.0) {
+            log_density + (beta_fraction(log_x.exp(), a, b) / a).ln()
+        } else {
+            (-log_density.exp() * beta_fraction(log_rest.exp(), b, a) / b).ln_1p()
         };
         let longest = 2.0 + odds.abs();
         let step =
             ((wanted - log_below) * (log_below - log_density).exp()).clamp(-longest, longest);
         odds += step;
-        if step.abs() <= 1e-8 * longest || step.is_nan() {
+        if step.abs() <= NEWTON_TOLERANCE * longest || step.is_nan() {
             break;
         }
     }
@@ -60,8 +71,10 @@ fn beta_log_odds(p: f64, z: f64, a: f64, b: f64) -> f64 {
 /// The continued fraction of the incomplete beta function (DLMF 8.17.22), by Lentz's method.
 /// Unlike that of `statrs` it goes on for as long as large arguments need.
 fn beta_fraction(x: f64, a: f64, b: f64) -> f64 {
-    let (mut upper, mut lower, mut fraction) = (1.0, 0.0, 1.0);
-    for term in 1..1_000_000 {
+    let mut upper = 1.0;
+    let mut lower = 0.0;
+    let mut fraction = 1.0;
+    for term in 1..MAX_FRACTION_TERMS {
         let m = f64::from(term / 2);
         let numerator = match term % 2 {
             0 => m * (b - m) * x / ((a + 2.0 * m - 1.0) * (a + 2.0 * m)),
@@ -70,7 +83,7 @@ fn beta_fraction(x: f64, a: f64, b: f64) -> f64 {
         (upper, lower) = (1.0 + numerator / upper, 1.0 / (1.0 + numerator * lower));
         let change: f64 = upper * lower;
         fraction *= change;
-        if term % 2 == 1 && (change - 1.0).abs() < 1e-15 || change.is_nan() {
+        if (term % 2 == 1 && (change - 1.0).abs() < FRACTION_TOLERANCE) || change.is_nan() {
             break;
         }
     }

@@ -97,9 +97,11 @@ fn map<const N: usize>(
     formula: impl Fn([f64; N]) -> f64,
 ) {
     let len = out.len();
-    let (mut lists, mut factors) = ([&[][..]; N], [0.0; N]);
+    let mut lists = [&[][..]; N];
+    let mut factors = [0.0; N];
     for n in 0..N {
-        (lists[n], factors[n]) = (registers.get(operands[n].register, len), operands[n].factor);
+        lists[n] = registers.get(operands[n].register, len);
+        factors[n] = operands[n].factor;
     }
     for lane in 0..len {
         let mut values = factors;

@@ -50,7 +50,9 @@ impl Pacer<'_> {
         fold: &impl Fn(&mut T, &Points),
     ) -> Finished<T> {
         let began = Instant::now();
-        let (mut result, mut misses, mut stop) = (T::default(), Misses::default(), None);
+        let mut result = T::default();
+        let mut misses = Misses::default();
+        let mut stop = None;
         for start in task.clone().step_by(BLOCK as usize) {
             let len = BLOCK.min(task.end - start) as usize;
             stop = self.worker.evaluate(len, |points| fill(start, points)).err();
@@ -96,7 +98,8 @@ impl Batch {
         let pacer = || Pacer { worker: Worker::new(self), size: 1, max_size };
         let threads = (rayon::current_num_threads() as u64).min(total) as usize;
         if threads <= 1 {
-            let (mut pacer, mut next) = (pacer(), 0);
+            let mut pacer = pacer();
+            let mut next = 0;
             while next < total {
                 finish(pacer.work(pacer.claim(&mut next, total), &fill, &fold))?;
             }
@@ -110,8 +113,8 @@ impl Batch {
         let work = |queue: mpsc::SyncSender<_>| {
             let mut pacer = pacer();
             while let Ok(mut next) = next.lock() {
-                let (task, (sender, receipt)) =
-                    (pacer.claim(&mut next, total), mpsc::sync_channel(1));
+                let task = pacer.claim(&mut next, total);
+                let (sender, receipt) = mpsc::sync_channel(1);
                 if task.is_empty() || queue.send(receipt).is_err() {
                     return;
                 }

@@ -249,3 +249,47 @@ fn swept_points_agree_with_the_plain_evaluator_to_the_last_bit() {
 fn drawn_points_agree_with_the_plain_evaluator_to_the_last_bit() {
     agree(45, true);
 }
+
+#[test]
+fn a_sweep_of_the_battery_stays_on_the_vector_path() {
+    let path = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/battery.sncv");
+    let root = SourceFile::new(&path, std::fs::read_to_string(&path).unwrap());
+    let request = Request::default();
+    let environment = Environment::default();
+    let ranges = [
+        "lifetime=1000 h..20000 h",
+        "common_cause=0%..10%",
+        "comparator_dc=90%..100%",
+        "controller.soft_rate=100 FIT..2000 FIT",
+        "rates.self_heating=0 K..30 K",
+    ];
+    let varies = vary::resolve(&ranges.map(String::from), root.clone(), &request, &environment);
+    let inputs: Vec<_> = varies.unwrap().into_iter().map(|vary| vary.input).collect();
+    let point = |share: f64| -> Vec<f64> {
+        let between = |(low, high): (f64, f64)| low + share * (high - low);
+        inputs.iter().map(|input| between(input.bounds)).collect()
+    };
+    let points = [0.0, 0.3, 0.7, 1.0].map(point);
+    let program = Arc::new(model::compile(root, &request, &Disk));
+    let study = Study { program, inputs, drawn_from: None, steering: None, environment };
+    let run = study.evaluate(&points[0]).unwrap();
+    let columns = Column::of_goals(&run, &["pmhf", "permanent.spfm", "level"]);
+    let batch = Batch::new(study, columns, &points[0], run);
+    assert!(batch.is_all_vector_code());
+
+    let mut batched = Points::default();
+    batched.reset(&batch, points.len());
+    for (input, list) in batched.inputs.iter_mut().enumerate() {
+        *list = points.iter().map(|point| point[input]).collect();
+    }
+    let mut states = vec![State::Done; points.len()];
+    Machine::new(&batch.first).run(&batch, &batch.first, &mut batched, &mut states);
+    assert_eq!(states, [State::Done; 4]);
+    assert_eq!(batch.columns.len(), 9);
+    for (index, point) in points.iter().enumerate() {
+        let run = batch.study.evaluate(point).unwrap();
+        for (column, numbers) in batch.columns.iter().zip(&batched.columns) {
+            assert_eq!(numbers[index], encode(&column.read(&run).unwrap()), "{}", column.name);
+        }
+    }
+}

@@ -382,7 +382,9 @@ fn write_metrics(
     ];
     let mut deciding = vec![(Metric::Spfm, SPFM), (Metric::Lfm, LFM)];
     if let Some([permanent, transient]) = &summaries.kinds {
-        deciding.clear();
+        if !goal.has_total {
+            deciding.clear();
+        }
         for (metric, cell, source, value) in [
             (Metric::Spfm, PERMANENT_SPFM, &permanent.spfm, goal.permanent.spfm),
             (Metric::Spfm, TRANSIENT_SPFM, &transient.spfm, goal.transient.spfm),

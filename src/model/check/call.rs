@@ -317,7 +317,11 @@ impl Checker<'_> {
         };
         let mut offers = Vec::new();
         for (index, port) in call.ports.iter().enumerate() {
-            if port.is_later || call.arguments[index].is_some() {
+            if call.arguments[index].is_some() {
+                continue;
+            }
+            if port.is_later {
+                self.note_left_out(span, record, port);
                 continue;
             }
             let Some(ty) = record.entry(&port.name) else { continue };

@@ -1,13 +1,27 @@
-//! The arguments of a goal that take whole blocks: `of` and `unrelated`.
+//! The later inputs of a goal: `of` and `unrelated` take whole blocks, and no spread fills any.
 
 use super::{Checker, Typed};
 use crate::blocks::{FaultClass, Port, PortKind};
 use crate::model::program::{Cost, Effect, ExprKind};
-use crate::source::{DiagnosticCode, quoted_list};
+use crate::source::{DiagnosticCode, Span, quoted_list};
 use crate::syntax::ast;
 use crate::value::{RecordType, Type, ValueError};
 
 impl Checker<'_> {
+    /// Warns if a written record has an entry that looks meant for a port which no spread fills.
+    pub(super) fn note_left_out(&mut self, span: Span, record: &RecordType, port: &Port) {
+        let Some(field) = record.field(&port.name).filter(|_| record.owner.is_none()) else {
+            return;
+        };
+        let takes_blocks = matches!(port.kind, PortKind::WholeBlocks | PortKind::Unrelated);
+        if (takes_blocks && field.ty.has_flow()) || field.ty.fits(&port.ty, &port.what).is_ok() {
+            let message = format!("this spread does not pass on its entry {}", port.what);
+            let help = format!("no spread fills this input; write `{}: …` in the call", port.name);
+            let warning = self.error(DiagnosticCode::Unused, span, message);
+            self.diagnostics.push(warning.help(help));
+        }
+    }
+
     /// The items of a list are checked one by one, so they need not have one type.
     pub(super) fn whole_blocks(&mut self, written: &ast::Expr, port: &Port) -> Typed {
         if let ast::ExprKind::List(items) = &written.kind {

@@ -177,7 +177,8 @@ impl Expander<'_> {
             let ports = &routine.signature.ports;
             let names = keys(ports.iter().map(|port| &*port.name));
             let inputs = Term::group(Some(names), &self.locals[base..base + ports.len()]);
-            let (scope, outputs) = (self.context.scope, result.clone());
+            let scope = self.context.scope;
+            let outputs = result.clone();
             self.graph.interfaces.push(Interface { scope, inputs, outputs });
         }
         self.locals.truncate(base);

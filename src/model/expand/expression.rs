@@ -66,10 +66,8 @@ impl Expander<'_> {
                 })
             }
             ExprKind::Logic(is_and, operands, effect) => {
-                let (start, settled) = (
-                    self.expression(&operands[0]),
-                    Expr::new(at, ExprKind::Const(Value::Bool(!is_and))),
-                );
+                let start = self.expression(&operands[0]);
+                let settled = Expr::new(at, ExprKind::Const(Value::Bool(!is_and)));
                 operands[1..].iter().fold(start, |so_far, next| {
                     let branches = if *is_and { [next, &settled] } else { [&settled, next] };
                     self.choose(at, (at, so_far), branches, *effect)
@@ -161,10 +159,11 @@ impl Expander<'_> {
     }
 
     fn index(&mut self, at: Location, [base, position]: &[Expr; 2], structural: bool) -> Term {
-        let (base, index) = (self.expression(base), self.expression(position));
+        let base = self.expression(base);
+        let index = self.expression(position);
         let nested = matches!(base.items().first(), Some(Term::Group(..)));
         if let Term::Group(group, trail) = &base
-            && (structural || index.constant().is_some() || nested && self.is_known(&index))
+            && (structural || index.constant().is_some() || (nested && self.is_known(&index)))
         {
             let Some(value) = self.decide(position.at, &index, "an index that picks a block")
             else {

@@ -1,7 +1,7 @@
 //! Whole blocks where flows are wanted: a part at a flow port, and a goal's `of` and `unrelated`.
 
 use super::Expander;
-use crate::blocks::{FaultClass, PerClass};
+use crate::blocks::{FaultClass, PerClass, split};
 use crate::model::term::{Slot, Term, Trail};
 use crate::source::Location;
 use crate::value::{ValueError, is_sorted_output};
@@ -73,18 +73,20 @@ impl Expander<'_> {
             return Term::Error;
         }
         let mut flows = Vec::new();
-        match self.gather_flows(&term, Trail::default(), taking, false, &mut flows) {
+        match self.gather_flows(&term, Trail::default(), taking, None, &mut flows) {
             Ok(()) => Term::group(None, flows),
             Err(error) => self.report(error.at(at)),
         }
     }
 
+    /// `output` is the name of the innermost output that holds `term`. A remainder that a component
+    /// gives out under another name is a named flow like any other.
     fn gather_flows(
         &mut self,
         term: &Term,
         outer: Trail,
         taking: Taking,
-        is_output: bool,
+        output: Option<&str>,
         flows: &mut Vec<Term>,
     ) -> Result<(), ValueError> {
         match self.taken(term, outer) {
@@ -92,7 +94,7 @@ impl Expander<'_> {
                 for (position, item) in group.items.iter().enumerate() {
                     let name = group.keys.as_ref().map(|keys| &*keys[position]);
                     let before = flows.len();
-                    self.gather_flows(item, trail, taking, is_output || name.is_some(), flows)?;
+                    self.gather_flows(item, trail, taking, name.or(output), flows)?;
                     if let (Taking::Named(port), Some(name)) = (taking, name)
                         && flows.len() > before
                         && is_sorted_output(name)
@@ -103,7 +105,9 @@ impl Expander<'_> {
             }
             Term::Wire(slot, _) if !self.is_flow(slot) => {}
             Term::Wire(slot, _)
-                if is_output && !matches!(taking, Taking::All) && self.is_remainder(slot) => {}
+                if output == Some(split::REMAINDER)
+                    && !matches!(taking, Taking::All)
+                    && self.is_remainder(slot) => {}
             Term::Const(_) => {}
             flow @ (Term::Wire(..) | Term::Error) => flows.push(flow),
         }

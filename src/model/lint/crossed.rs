@@ -24,7 +24,7 @@ struct Arrival {
 
 #[derive(Default)]
 pub(super) struct Crossings {
-    /// Residual faults at `safe`. They are right if they violate another goal.
+    /// Faults at `safe` that are rightly there only if another goal counts them.
     harmless: Vec<Arrival>,
 }
 
@@ -46,17 +46,24 @@ impl Crossings {
                 continue;
             }
             let block = graph.owner(arrival.slot);
+            let mut outputs = graph.dag[block].outputs();
             let residual =
-                graph.dag[block].transfer().and_then(|own| own.meant_as(FaultClass::Residual));
+                outputs.find(|&slot| meant_as(graph, slot) == Some(FaultClass::Residual));
             let counted = counted.get_or_insert_with(|| counted_by(graph, &[upstream.goal]));
             let protects = upstream.mechanisms.contains_key(&block);
+            // With a coverage of 100% the block says that all its faults are multi-point ones.
+            let has_no_residual = residual.is_some_and(|residual| lint.zero[residual.index()]);
             if protects || residual.is_some_and(|residual| counted.contains(&residual)) {
+                report(lint, &arrival);
+            } else if has_no_residual && arrival.port == FaultClass::Safe {
+                self.harmless.push(arrival);
+            } else if has_no_residual {
                 report(lint, &arrival);
             }
         }
     }
 
-    /// Reports the residual faults at `safe` that no goal counts. All goals must have been checked.
+    /// Reports the faults at `safe` that no goal counts. All goals must have been checked.
     pub fn report_uncounted(&self, lint: &mut Lint) {
         if self.harmless.is_empty() {
             return;
@@ -93,7 +100,7 @@ fn arrivals(lint: &Lint, goal: NodeId) -> Vec<Arrival> {
                 uses.extend(flows.map(|input| (input.id(), port, Some(position))));
             }
             if let Some(meant_as @ (FaultClass::Residual | FaultClass::Latent)) =
-                block.outlet(slot).class
+                meant_as(graph, slot)
                 && port > meant_as
                 && !lint.zero[slot.index()]
             {
@@ -105,6 +112,12 @@ fn arrivals(lint: &Lint, goal: NodeId) -> Vec<Arrival> {
         position += 1;
     }
     found
+}
+
+/// A share of a Split says by its name what it is meant as, since `of` takes it by that name.
+fn meant_as(graph: &Graph, slot: Slot) -> Option<FaultClass> {
+    let outlet = graph.dag[graph.owner(slot)].transfer()?.outlet(slot);
+    outlet.class.or_else(|| FaultClass::named(graph.output_name(slot)))
 }
 
 /// An `@allow` is looked for along this many uses, so that a long chain of Sums takes linear time.

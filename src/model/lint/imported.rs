@@ -13,8 +13,12 @@ use crate::source::{Diagnostic, DiagnosticCode, FileId, Location};
 /// Warns of each goal with a target, as only the goals of the root file are judged.
 pub(super) fn check_targets(lint: &mut Lint) {
     let program = &*lint.graph.program;
-    let has_target =
-        |call: &Call, role| role == Role::Goal && call.arguments[asil::port::TARGET].is_some();
+    let has_target = |call: &Call, role| {
+        let mut offers = call.spreads.iter().flat_map(|spread| &spread.offers);
+        role == Role::Goal
+            && (call.arguments[asil::port::TARGET].is_some()
+                || offers.any(|(port, _)| *port == asil::port::TARGET))
+    };
     let goals = imported_values_that_call(program, has_target);
     if goals.is_empty() {
         return;
@@ -140,7 +144,10 @@ fn imported_values_that_call(
 fn mentioned_by_root(program: &Program) -> FxHashSet<DefId> {
     let mut mentioned = FxHashSet::default();
     for &id in program.order.iter().rev() {
-        if program[id].name.file != FileId::ROOT && !mentioned.contains(&id) {
+        // A component makes nothing unless something calls it.
+        let is_own_value = program[id].name.file == FileId::ROOT
+            && !matches!(program[id].kind, DefKind::Routine(_));
+        if !is_own_value && !mentioned.contains(&id) {
             continue;
         }
         program[id].for_each_expression(&mut |expr: &Expr| match &expr.kind {

@@ -5,10 +5,11 @@
 use indexmap::IndexMap;
 use petgraph::Direction::Incoming;
 use petgraph::visit::EdgeRef;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Lint;
 use super::dropped::Drops;
+use crate::blocks::Role;
 use crate::model::graph::Usage;
 use crate::model::program::{DefId, ExprKind};
 use crate::model::{Graph, NodeId, NodeKind, Slot};
@@ -16,14 +17,17 @@ use crate::source::{Diagnostic, DiagnosticCode};
 
 /// Where a coverage comes from. Two with one origin belong to one mechanism.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Origin {
-    /// A `Mechanism`, and the position of the port that it fills.
-    Mechanism(NodeId, usize),
+enum Origin<'a> {
+    /// A `Mechanism`, and the name of the input that holds the coverage.
+    Mechanism(NodeId, &'a str),
     /// A parameter, or a value that is computed from parameters.
     Slot(Slot),
-    /// A constant that has a name.
-    Name(DefId),
+    /// A named constant, and the keys that lead into it as they are written, such as `.crc`.
+    Name(DefId, &'a str),
 }
+
+/// For each parameter that gives a coverage to just one `Mechanism`, this has that origin.
+type Owners<'a> = FxHashMap<Slot, Option<Origin<'a>>>;
 
 /// An output that holds the faults which a coverage has missed.
 #[derive(Clone, Copy)]
@@ -34,6 +38,7 @@ struct Escape {
 
 pub(super) fn check(lint: &mut Lint, drops: &Drops) {
     let graph = lint.graph;
+    let owners = owners(graph);
     // For each slot, this says whether its faults have escaped any coverage that has an origin.
     let mut has_escaped = vec![false; graph.owners.len()];
     let mut escapes: IndexMap<Origin, (Vec<Escape>, bool), FxBuildHasher> = IndexMap::default();
@@ -46,7 +51,7 @@ pub(super) fn check(lint: &mut Lint, drops: &Drops) {
         for (slot, outlet) in block.outlets().filter(|(slot, _)| !lint.zero[slot.index()]) {
             has_escaped[slot.index()] = follows_escape;
             if let Some(port) = outlet.escaped()
-                && let Some(origin) = origin(graph, id, port)
+                && let Some(origin) = origin(graph, &owners, id, port)
             {
                 has_escaped[slot.index()] = true;
                 let (all, may_repeat) = escapes.entry(origin).or_default();
@@ -109,25 +114,50 @@ fn earlier_escape(graph: &Graph, mut slot: Slot, bit: u64, own: &[u64], escaped:
     }
 }
 
-fn origin(graph: &Graph, id: NodeId, port: usize) -> Option<Origin> {
+fn owners(graph: &Graph) -> Owners<'_> {
+    let mut owners = Owners::default();
+    for (id, node) in graph.nodes().filter(|(_, node)| node.role() == Some(Role::Mechanism)) {
+        let ports = node.definition().into_iter().flat_map(|block| &block.description.inputs);
+        for (port, input) in ports.zip(&node.inputs) {
+            if let Some(slot) = input.slot() {
+                let owner = owners.entry(graph.before_checks(slot));
+                owner
+                    .and_modify(|shared| *shared = None)
+                    .or_insert(Some(Origin::Mechanism(id, &port.name)));
+            }
+        }
+    }
+    owners
+}
+
+fn origin<'a>(
+    graph: &'a Graph,
+    owners: &Owners<'a>,
+    id: NodeId,
+    port: usize,
+) -> Option<Origin<'a>> {
     let node = &graph.dag[id];
     let NodeKind::Block(call) = &node.kind else { return None };
-    if let Some(slot) = node.inputs[port].slot() {
-        return Some(Origin::Slot(graph.before_checks(slot)));
-    }
-    // Nothing is escaped by way of a coverage of 0%.
-    if node.inputs[port].constant().is_none_or(|ratio| ratio.number() == 0.0) {
+    // A coverage of 0% finds nothing the first time either.
+    if node.inputs[port].constant().is_some_and(|ratio| ratio.number() == 0.0) {
         return None;
     }
-    let Some(mut argument) = call.arguments[port].as_ref() else {
-        let mut inputs = graph.dag.edges_directed(id, Incoming);
-        let by = inputs.find(|edge| edge.weight().usage == Usage::Mechanism)?;
-        return Some(Origin::Mechanism(by.source(), port));
-    };
-    while let ExprKind::Conform(inner, _) = &argument.kind {
-        argument = inner;
+    let mut inputs = graph.dag.edges_directed(id, Incoming);
+    if let Some(by) = inputs.find(|edge| edge.weight().usage == Usage::Mechanism) {
+        let name = &node.definition()?.description.inputs[port].name;
+        return Some(Origin::Mechanism(by.source(), name));
     }
-    if let ExprKind::Global(name) = argument.kind { Some(Origin::Name(name)) } else { None }
+    if let Some(slot) = node.inputs[port].slot().map(|slot| graph.before_checks(slot)) {
+        return Some(owners.get(&slot).copied().flatten().unwrap_or(Origin::Slot(slot)));
+    }
+    let argument = call.arguments[port].as_ref()?;
+    let mut base = argument;
+    while let ExprKind::Conform(inner, _) | ExprKind::Field(inner, ..) = &base.kind {
+        base = inner;
+    }
+    let ExprKind::Global(name) = base.kind else { return None };
+    let [whole, start] = [argument, base].map(|expr| graph.program.sources.text(expr.at));
+    Some(Origin::Name(name, whole.strip_prefix(start).unwrap_or("")))
 }
 
 fn report(lint: &mut Lint, origin: Origin, first: NodeId, second: Escape) {
@@ -141,7 +171,7 @@ fn report(lint: &mut Lint, origin: Origin, first: NodeId, second: Escape) {
     let mechanism = match origin {
         Origin::Mechanism(node, _) => graph.name(node),
         Origin::Slot(slot) => graph.slot_name(slot),
-        Origin::Name(name) => graph.program.qualified(graph.program[name].name),
+        Origin::Name(name, keys) => graph.program.qualified(graph.program[name].name) + keys,
     };
     let message = format!(
         "`{}` applies `{mechanism}` to faults that it has already missed in `{}`",

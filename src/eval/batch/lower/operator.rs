@@ -22,7 +22,8 @@ impl Lowering<'_> {
     fn op(&mut self, op: Op, dimension: Dimension, inputs: &[Term]) -> Option<(Operand, Kind)> {
         let terms = match (op, inputs) {
             (Op::Require, [condition, _, value]) => {
-                let (condition, (value, kind)) = (self.number(condition)?, self.operand(value)?);
+                let condition = self.number(condition)?;
+                let (value, kind) = self.operand(value)?;
                 let operands = [condition, value, Operand::constant(f64::NAN)];
                 return Some((
                     self.code.compute(Formula::Select, &operands, Bounds::UNKNOWN),
@@ -34,8 +35,10 @@ impl Lowering<'_> {
         };
         let typed: Vec<_> = terms.iter().map(|term| self.operand(term)).collect::<Option<_>>()?;
         let operands: Vec<_> = typed.iter().map(|(operand, _)| *operand).collect();
-        let (&(first, kind), &last) = (typed.first()?, operands.last()?);
-        let (code, number) = (&mut self.code, Kind::Number(dimension));
+        let &(first, kind) = typed.first()?;
+        let &last = operands.last()?;
+        let code = &mut self.code;
+        let number = Kind::Number(dimension);
         Some(match op {
             _ if op.arithmetic(1.0, 1.0).is_some() => (code.apply(op, first, last), number),
             _ if op.compares() => {
