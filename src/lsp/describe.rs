@@ -156,7 +156,9 @@ impl Analysis {
             Symbol::Input(block, _) => {
                 return Summary::of_port(&Callable::block(block).entry.inputs, name);
             }
-            Symbol::Output(block, _) => {
+            Symbol::Output(block, position) => {
+                // An entry of a later output goes by its whole path, such as `permanent.spfm`.
+                let name = &block.description.outputs[*position].name;
                 return Summary::of_port(&Callable::block(block).entry.outputs, name);
             }
             _ => return Some(Summary { heading: typed("")?, doc: String::new() }),
@@ -185,7 +187,7 @@ fn type_name(ty: &Type) -> String {
 
 /// Markdown that shows the text as it is, so that no model can put a link or a picture in a hover.
 /// Only `code` keeps its meaning.
-fn plain(text: &str) -> String {
+pub(super) fn plain(text: &str) -> String {
     let line = |line: &str| {
         let has_code = line.matches('`').count().is_multiple_of(2) && !line.contains("``");
         let mut escaped = String::new();

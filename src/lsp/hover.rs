@@ -1,4 +1,4 @@
-//! A name's type, its current value and its documentation.
+//! A name's type, its current value, its documentation and the reasons for its uses.
 
 use gen_lsp_types as lsp;
 
@@ -7,9 +7,11 @@ use super::cursor::{Cursor, Step};
 use super::describe::markdown;
 use super::error::RequestError;
 use super::workspace::Workspace;
+use crate::blocks::Role;
 use crate::model::Term;
-use crate::model::index::{Detail, Mention, Symbol};
+use crate::model::index::{Detail, Instances, Mention, Symbol};
 use crate::model::program::DefKind;
+use crate::source::Span;
 use crate::syntax::scan;
 use crate::units::print::fit;
 
@@ -21,19 +23,22 @@ pub(super) fn hover(
     let describe = |mention: Mention| {
         let summary =
             analysis.summary(&scan::unquote(analysis.text(mention.at)), &mention.symbol)?;
-        let lines =
-            [summary.heading].into_iter().chain(values(&analysis, &mention).unwrap_or_default());
-        let text =
-            format!("```sncv\n{}\n```\n{}", lines.collect::<Vec<_>>().join("\n"), summary.doc);
+        let terms = terms(&analysis, &mention).unwrap_or_default();
+        let values = values(&analysis, &mention, &terms).unwrap_or_default();
+        let code = [vec![summary.heading], values].concat().join("\n");
+        let reasons = analysis.reasons(&mention, terms.first.iter().map(|(_, term)| term));
+        let prose = format!("{}\n\n{reasons}", summary.doc);
+        let text = format!("```sncv\n{code}\n```\n{}", prose.trim_start_matches('\n'));
         let contents = lsp::Contents::MarkupContent(markdown(text.trim_end().into()));
         Some(lsp::Hover { contents, range: Some(analysis.range(mention.at)) })
     };
     Ok(analysis.mention_at(analysis.offset(params.position)).and_then(describe))
 }
 
-/// A line for the value, or for each of the first instances of the component that the name is in.
-fn values(analysis: &Analysis, mention: &Mention) -> Option<Vec<String>> {
-    let ty = analysis.type_of(&mention.symbol)?;
+/// What the name stands for, in each of the first instances if it is in a component.
+fn terms(analysis: &Analysis, mention: &Mention) -> Option<Instances> {
+    // The name of an input is no value, whatever other thing has that name.
+    analysis.type_of(&mention.symbol)?;
     let path = Cursor::new(&analysis.root.source, mention.at.span.end).path_with_word()?;
     let graph = &analysis.run.graph;
     let mut steps = path.iter();
@@ -53,24 +58,39 @@ fn values(analysis: &Analysis, mention: &Mention) -> Option<Vec<String>> {
             .get(&name)
             .map(|instances| (instances.first.clone(), instances.count))?,
     };
-    let pick = |term: &Term, step: &Step| {
-        let text = &analysis.root.source.text;
-        let key =
-            |span: &crate::source::Span| term.keys()?.get_index_of(&*scan::unquote(span.of(text)));
-        let position = match step {
-            Step::Name(name) => key(name),
-            Step::Index(inside) if inside.of(text).starts_with('"') => key(inside),
-            Step::Index(inside) => inside.of(text).parse().ok(),
-            Step::Call => None,
+    let text = &analysis.root.source.text;
+    let pick = |term: Term, step: &Step| {
+        let entry = |span: &Span| {
+            let key = scan::unquote(span.of(text));
+            match term.keys()?.get_index_of(&*key) {
+                Some(position) => Some(term.items()[position].clone()),
+                None => graph.later_output(&term, &key),
+            }
         };
-        term.items().get(position?).cloned()
+        match step {
+            Step::Name(name) => entry(name),
+            Step::Index(inside) if inside.of(text).starts_with('"') => entry(inside),
+            Step::Index(inside) => {
+                term.items().get(inside.of(text).parse::<usize>().ok()?).cloned()
+            }
+            Step::Call => None,
+        }
     };
+    let mut first = Vec::new();
+    for (instance, term) in starts {
+        first.push((instance, steps.clone().try_fold(term, pick)?));
+    }
+    Some(Instances { count, first })
+}
+
+/// A line for each value. A goal and a mechanism get a second one.
+fn values(analysis: &Analysis, mention: &Mention, terms: &Instances) -> Option<Vec<String>> {
+    let ty = analysis.type_of(&mention.symbol)?;
     let mut lines = Vec::new();
-    for (instance, term) in &starts {
-        let term = steps.clone().try_fold(term.clone(), |term, step| pick(&term, step))?;
-        let place = if count > 1 { format!(" // in {instance}") } else { String::new() };
-        lines.push(format!("= {}{place}", analysis.show(&term, ty, false)?));
-        if let Some(goal) = analysis.goal(&term) {
+    for (instance, term) in &terms.first {
+        let place = if terms.count > 1 { format!(" // in {instance}") } else { String::new() };
+        lines.push(format!("= {}{place}", analysis.show(term, ty, false)?));
+        if let Some(goal) = analysis.goal(term) {
             let [residual, latent, detected, safe, total] =
                 [goal.residual, goal.latent, goal.detected, goal.safe, goal.total].map(fit);
             let unsafe_faults = format!("residual {residual}, latent {latent}");
@@ -78,9 +98,22 @@ fn values(analysis: &Analysis, mention: &Mention) -> Option<Vec<String>> {
                 "  {unsafe_faults}, detected {detected}, safe {safe}, total {total}"
             ));
         }
+        lines.extend(mechanism_inputs(analysis, term));
     }
-    if count > starts.len() {
-        lines.push(format!("// and {} more instances", count - starts.len()));
+    if terms.count > terms.first.len() {
+        lines.push(format!("// and {} more instances", terms.count - terms.first.len()));
     }
     Some(lines)
+}
+
+/// Where a mechanism is named with `by:`, its inputs say more than its outputs do.
+fn mechanism_inputs(analysis: &Analysis, term: &Term) -> Option<String> {
+    let graph = &analysis.run.graph;
+    let node = &graph.dag[graph.block_of(term)?];
+    let block = node.definition().filter(|block| block.role() == Role::Mechanism)?;
+    let mut inputs = Vec::new();
+    for (port, input) in block.resolved().signature.ports.iter().zip(&node.inputs) {
+        inputs.push(format!("{} {}", port.name, analysis.show(input, &port.ty, false)?));
+    }
+    Some(format!("  {}", inputs.join(", ")))
 }

@@ -15,6 +15,7 @@ mod library;
 mod navigate;
 mod outline;
 mod place;
+mod reasons;
 mod rename;
 mod scope;
 mod server;

@@ -77,9 +77,11 @@ impl Analysis {
             (Some(DefKind::Import(file)), _) => self.module(*file),
             (Some(DefKind::Routine(_)), _) => Names::new(),
             (_, Some(Type::Record(record))) if !matches!(symbol, Symbol::Block(_)) => {
-                let entries = record.entries().filter(|(key, _)| crate::syntax::is_name(key));
+                let later = record.later.iter().map(|(name, ty)| (&**name, ty));
+                let entries = record.entries().map(|(key, field)| (key, &field.ty)).chain(later);
                 entries
-                    .map(|(key, field)| (key.into(), program.index.entry(record, key, &field.ty)))
+                    .filter(|(key, _)| crate::syntax::is_name(key))
+                    .map(|(key, ty)| (key.into(), program.index.entry(record, key, ty)))
                     .collect()
             }
             _ => Names::new(),

@@ -12,7 +12,7 @@ use crate::value::{Gap, Type, show, sum};
 const MAX_ITEMS: usize = 8;
 const MAX_CHARACTERS: usize = 200;
 /// Groups share their parts, so one may be too large to walk.
-const MAX_WEIGHT: u32 = 1_000_000;
+pub(super) const MAX_WEIGHT: u32 = 1_000_000;
 
 impl Analysis {
     /// `None` if it could not be had. A `brief` one leaves out remainders that are zero.
@@ -74,9 +74,9 @@ impl Analysis {
         let value = self.run.value(term);
         let of_goal =
             term.slot().filter(|&slot| graph.dag[graph.owner(slot)].role() == Some(Role::Goal));
-        let named = |metric: &Metric| {
-            of_goal.is_some_and(|slot| metric.name().eq_ignore_ascii_case(graph.output_name(slot)))
-        };
+        let entry = of_goal.and_then(|slot| graph.output_name(slot).rsplit('.').next());
+        let named =
+            |metric: &Metric| entry.is_some_and(|entry| metric.name().eq_ignore_ascii_case(entry));
         match Metric::ALL.into_iter().find(named) {
             // A metric never rounds across a threshold.
             Some(metric) if !ty.scalar().is_some_and(|scalar| scalar.chosen) => {

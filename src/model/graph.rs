@@ -13,7 +13,7 @@ use super::term::{Slot, Term, Trail};
 use crate::blocks::{Definition, FaultClass, Role};
 use crate::source::{Diagnostic, Location};
 use crate::units::Dimension;
-use crate::value::{Distribution, Keys, Op, Value, ValueError};
+use crate::value::{Distribution, Keys, Op, Value, ValueError, keys};
 
 /// A model after its expansion. It is built once for a structure, and holds no results.
 #[derive(Debug)]
@@ -276,6 +276,21 @@ impl Graph {
         let first_outputs = node.outputs().take(node.range().len() - later).map(Some);
         let is_whole = term.items().iter().map(Term::slot).eq(first_outputs);
         (is_whole && term.keys().is_some()).then_some(id)
+    }
+
+    /// The later output of this name, of the block whose outputs a term is.
+    pub fn later_output(&self, outputs: &Term, name: &str) -> Option<Term> {
+        let node = &self.dag[self.block_of(outputs)?];
+        let described = node.definition()?.description.outputs.iter().zip(node.outputs());
+        let found: Vec<_> =
+            described.filter(|(port, _)| port.is_later && port.output_name() == name).collect();
+        let &(first, slot) = found.first()?;
+        if first.name == name {
+            return Some(Term::wire(slot));
+        }
+        let names = keys(found.iter().map(|(port, _)| port.entry_name()));
+        let wires: Vec<_> = found.iter().map(|&(_, slot)| Term::wire(slot)).collect();
+        Some(Term::group(Some(names), wires))
     }
 
     pub fn owner(&self, slot: Slot) -> NodeId {

@@ -82,6 +82,8 @@ pub(super) enum Origin {
     Block(Arc<Definition>),
     /// What each output of a component stands for.
     Outputs(Vec<Symbol>),
+    /// The later output of this name, such as a goal's `permanent`.
+    LaterOutput(Arc<Definition>, Box<str>),
 }
 
 /// The declarations and the mentions of all names of a program.
@@ -111,19 +113,20 @@ impl Index {
 
     /// What `key` of a record stands for, which has the type `ty`.
     pub fn entry(&self, record: &RecordType, key: &str, ty: &Type) -> Symbol {
-        let output = |block: &Arc<Definition>| {
-            let position = block.description.outputs.iter().position(|port| port.name == key);
+        let output = |block: &Arc<Definition>, name: &str| {
+            let position = block.description.outputs.iter().position(|port| port.name == name);
             position.map(|position| Symbol::Output(block.clone(), position))
         };
         let found =
             self.origins.get(&Arc::as_ptr(&record.keys).addr()).and_then(|(keys, origin)| {
                 match origin {
-                    Origin::Block(block) => output(block),
+                    Origin::Block(block) => output(block, key),
+                    Origin::LaterOutput(block, name) => output(block, &format!("{name}.{key}")),
                     Origin::Outputs(symbols) => symbols.get(keys.get_index_of(key)?).cloned(),
                     Origin::Written(places, block) => {
                         let place =
                             keys.get_index_of(key).and_then(|position| places.get(position));
-                        place.copied().map(Symbol::Named).or_else(|| output(block.as_ref()?))
+                        place.copied().map(Symbol::Named).or_else(|| output(block.as_ref()?, key))
                     }
                 }
             });

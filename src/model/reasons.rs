@@ -8,6 +8,11 @@ use crate::blocks::{PortKind, split};
 use crate::source::Location;
 
 impl Program {
+    pub fn has_docs_in(&self, at: Location) -> bool {
+        let module = self.modules.get(at.file.0 as usize).and_then(Option::as_ref);
+        module.is_some_and(|module| module.docs.has_any_in(at.span))
+    }
+
     /// The documented item, entry or argument of `whole` that has the value at `part`.
     pub fn documented_part(&self, whole: Location, part: Location) -> Option<Location> {
         let module = self.modules.get(whole.file.0 as usize)?.as_ref()?;

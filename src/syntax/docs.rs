@@ -33,6 +33,10 @@ impl Docs {
         lines.join("\n")
     }
 
+    pub fn has_any_in(&self, span: Span) -> bool {
+        self.count_before(span.start) < self.count_before(span.end)
+    }
+
     /// The documented item, entry or argument of the list or call `whole` that holds `part`.
     pub fn part_of(&self, whole: Span, part: Span) -> Option<Span> {
         let before = self.comments[..self.count_before(part.start)].iter().rev();

@@ -7,6 +7,7 @@ mod api;
 mod cli;
 mod diagnostics;
 mod diff;
+mod diff_board;
 mod dual_point;
 mod explain;
 mod files;

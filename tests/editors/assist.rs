@@ -148,3 +148,19 @@ fn a_statement_may_open_a_variant_or_pass_outputs_on() {
     let text = "component A() {\n    modes = {a: 1}\n    out ..mo|\n}\n";
     assert!(labels(editor, text).contains(&"modes".into()));
 }
+
+#[test]
+fn later_ports_and_mechanisms_are_offered() {
+    let editor = &mut Editor::new();
+    let goal = "g = ASIL(BasicEvent(1 FIT))\n";
+    assert_eq!(labels(editor, &format!("{goal}x = g.|"))[9..], ["permanent", "transient"]);
+    let list = ask(editor, "completion", &format!("{goal}x = g.transient.|"));
+    assert_eq!(each(&list["items"], "label"), ["residual", "latent", "total", "spfm", "lfm"]);
+    assert_eq!(list["items"][2]["documentation"]["value"], "The sum of the transient sources.");
+    assert_eq!(labels(editor, "g = ASIL(total: 1 FIT, |")[7..], ["of", "unrelated", "by_kind"]);
+    assert_eq!(labels(editor, "m = Mechanism(dc: 9%, |")[..2], ["latent_dc", "faults"]);
+    assert!(labels(editor, "component A(m: |").contains(&"mechanism".into()));
+    let help = ask(editor, "signatureHelp", "x = Coverage(a, by: |");
+    assert!(help["signatures"][0]["label"].as_str().unwrap().ends_with("by?: mechanism)"));
+    assert_eq!(help["activeParameter"], 3);
+}

@@ -112,3 +112,62 @@ fn documentation_stays_text() {
     let editor = &mut Editor::with("/// ![a](b.png) <img> `x[0]` a*b\nx = 1\n");
     assert!(hover(editor, "|x =").ends_with(r"!\[a\](b.png) \<img\> `x[0]` a\*b"));
 }
+
+const BOARD: &str = "U1 = Split(BasicEvent(100 FIT), high: 60%, dead: 40%)
+LED = BasicEvent(3 FIT)
+monitor = Mechanism(
+    /// From the manual.
+    dc: 99%,
+    faults: BasicEvent(2 FIT), self_test: 90%,
+)
+component Watch(input: flow, guard: mechanism) { out seen = Coverage(input, by: guard) }
+watched = Watch(U1.high, monitor).seen
+goal = ASIL(
+    of: watched,
+    safe: [
+        /// The *contactor* opens.
+        U1.dead,
+    ],
+    /// Only a lamp.
+    unrelated: LED,
+)
+hard = goal.permanent
+metric = goal.permanent.spfm
+";
+
+#[test]
+fn hover_has_the_reasons_of_a_flow_and_of_an_argument() {
+    let editor = &mut Editor::with(BOARD);
+    let opens = "Reasons:\n- `U1.dead → goal.safe`: The \\*contactor\\* opens.";
+    for (place, reasons) in [
+        ("|U1 =", opens),
+        ("U1.de|ad", opens),
+        ("|LED =", "Reasons:\n- `LED → goal.unrelated`: Only a lamp."),
+        ("unrel|ated:", "Reasons:\n- Only a lamp."),
+        ("d|c:", "Reasons:\n- From the manual."),
+        ("of: wat|ched", "Reasons:\n- `dc`: From the manual."),
+    ] {
+        let text = hover(editor, place);
+        assert!(text.ends_with(reasons), "{place}: {text}");
+    }
+    assert!(!hover(editor, "U1.hi|gh").contains("Reasons"));
+}
+
+#[test]
+fn mechanisms_and_later_ports_have_values_and_documentation() {
+    let editor = &mut Editor::with(BOARD);
+    for (place, words) in [
+        ("by: gu|ard", "dc 99%, latent_dc 0%, faults 2 FIT, self_test 90%"),
+        ("b|y: guard", "by?: mechanism"),
+        ("o|f: watched", "Whole blocks."),
+        ("= Mech|anism", "A safety mechanism that is named once"),
+        ("goal.perm|anent\n", "= residual 0.6 FIT, latent 59.6 FIT, total 102 FIT, spfm 99.4%"),
+        ("permanent.sp|fm", "permanent.spfm: number\n= 99.4%\n```\nTheir SPFM"),
+    ] {
+        let text = hover(editor, place);
+        assert!(text.contains(words), "{place}: {text}");
+    }
+    let hints = hints(editor);
+    assert!(hints.contains(&"Mechanism( » latent 0.2 FIT, detected 1.8 FIT".into()), "{hints:?}");
+    assert_eq!(hints.last().unwrap(), "goal.permanent.spfm » 99.4%");
+}

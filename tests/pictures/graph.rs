@@ -227,3 +227,43 @@ fn mistakes_are_named_and_write_nothing() {
     assert!(!folder.path().join("a.svg").exists() && folder.read("model.sncv") == MEMORY);
     flat(2000).sncv(&["graph", "model.sncv", "--all", "-o", "a.svg"]).fails(2, "too many boxes");
 }
+
+/// The graph without the links of `by:`, and the labels of those.
+fn without_protections(dot: &str) -> (String, Vec<&str>) {
+    let (links, rest): (Vec<_>, Vec<_>) =
+        dot.lines().partition(|line| line.contains("class=\"protection\""));
+    (rest.join("\n"), links.into_iter().map(|line| attribute(line, "label")).collect())
+}
+
+#[test]
+fn a_mechanism_protects_its_coverages_and_its_faults_join_the_goal() {
+    let folder = with_copy("tests/pictures/mechanisms.sncv");
+    let dot = graph(&folder, "dot", &["--depth", "0"]);
+    let (flows, links) = without_protections(&dot);
+    assert_eq!(links, ["protects → by", "protects → guard"]);
+    assert!(!dot.contains("class=\"value\""), "{dot}");
+    assert_close(arriving(&flows, "latent"), 0.2 + 5.0, 1e-9);
+    // Only the lamp reaches no goal.
+    assert_close(arriving(&flows, "unrelated"), 2.0 * 3.0, 1e-9);
+    let svg = graph(&folder, "svg", &[]);
+    assert_shows(&svg, &["|leaves out 48 FIT|", "|not safety related|", "|a mechanism protects|"]);
+}
+
+#[test]
+fn the_view_of_a_goal_has_only_what_that_goal_counts() {
+    let folder = with_copy("tests/pictures/mechanisms.sncv");
+    let dot = graph(&folder, "dot", &["--goal", "overcharge"]);
+    assert!(["U2", "lamp", "clock", "watchdog"].iter().all(|name| !dot.contains(name)), "{dot}");
+    let (flows, _) = without_protections(&dot);
+    for (port, rate) in [("residual", 0.1), ("latent", 0.2), ("detected", 11.7), ("safe", 12.0)] {
+        assert_close(arriving(&flows, port), rate, 1e-9);
+    }
+    // A mechanism whose Coverage reaches only `safe` does not protect the goal.
+    let folder = Folder::with_model(
+        "idle = Mechanism(dc: 50%, faults: BasicEvent(1 FIT))\n\
+         c = Coverage(BasicEvent(8 FIT), by: idle)\n\
+         first = ASIL(safe: [c.residual, c.latent])\nsecond = ASIL(of: c)\n",
+    );
+    assert!(!graph(&folder, "dot", &["--goal", "first"]).contains("idle"));
+    assert!(graph(&folder, "dot", &["--goal", "second"]).contains("idle"));
+}

@@ -69,9 +69,23 @@ pub(crate) struct Change {
     /// The change whose effects include this one's, as neither makes a valid model alone.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub together_with: Option<String>,
+    /// Those of the items and arguments that it changes. If only they differ, it has no `old` and
+    /// no `new`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub reasons: Vec<Reason>,
     /// The definition in the old version and in the new.
     #[serde(skip)]
     pub(super) defs: (Option<DefId>, Option<DefId>),
+}
+
+/// The `///` text of a list item or an argument in both versions. If it is the same in both, then
+/// what it documents has changed.
+#[derive(Debug, Serialize)]
+pub(crate) struct Reason {
+    /// Such as `dc`, or `U1.dead at safe`.
+    pub subject: String,
+    pub old: Option<String>,
+    pub new: Option<String>,
 }
 
 /// By how much a change moves a goal. Rates are in FIT, and metrics are fractions.
@@ -83,6 +97,22 @@ pub(crate) struct Effect {
     pub spfm: f64,
     pub lfm: f64,
     pub pmhf: f64,
+    /// A goal has these if it has `by_kind` in either version.
+    #[serde(flatten)]
+    pub by_kind: Option<KindMetrics>,
+}
+
+/// The metrics that decide the level of a goal with `by_kind`, in the place of its SPFM and LFM.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub(crate) struct KindMetrics {
+    pub permanent_spfm: f64,
+    pub transient_spfm: f64,
+    pub permanent_lfm: f64,
+}
+
+/// In the order of the fields of [`KindMetrics`].
+pub(super) fn kind_metrics(goal: &Goal) -> [f64; 3] {
+    [goal.permanent.spfm, goal.transient.spfm, goal.permanent.lfm]
 }
 
 /// A goal in both versions. It is absent from one that lacks it or has errors.
@@ -112,6 +142,11 @@ pub(crate) enum Weakened {
     TargetRemoved(Level),
     TargetLowered(Level, Level),
     StrictRemoved,
+    ByKindRemoved,
+    /// It has lost its `unrelated` port, so a source may be left out of it.
+    NoLongerComplete,
+    /// The name of a source that is newly listed at `unrelated`.
+    NewlyUnrelated(String),
     LifetimeRemoved,
     LifetimeShortened(Value, Value),
     /// In FIT. In one version at least, the total is given and not added up.
@@ -161,11 +196,25 @@ impl Change {
         old: Option<String>,
         new: Option<String>,
     ) -> Self {
-        Self { kind, name, old, new, effects: Vec::new(), together_with: None, defs: (None, None) }
+        Self {
+            kind,
+            name,
+            old,
+            new,
+            effects: Vec::new(),
+            together_with: None,
+            reasons: Vec::new(),
+            defs: (None, None),
+        }
     }
 }
 
 impl GoalChange {
+    /// Whether either version judges the kinds of fault apart.
+    pub fn is_by_kind(&self) -> bool {
+        self.old.iter().chain(&self.new).any(|goal| goal.by_kind)
+    }
+
     /// Whether it differs by more than rounding.
     pub fn differs(&self) -> bool {
         let (Some(old), Some(new)) = (&self.old, &self.new) else { return true };
@@ -173,7 +222,9 @@ impl GoalChange {
             [goal.residual, goal.latent, goal.detected, goal.safe, goal.total, goal.pmhf]
         };
         let moved = rates(old).into_iter().zip(rates(new)).any(|(a, b)| differ(a, b));
-        moved || old.level != new.level || old.target != new.target
+        let mut kinds = kind_metrics(old).into_iter().zip(kind_metrics(new));
+        let kinds_moved = self.is_by_kind() && kinds.any(|(a, b)| differ(a, b));
+        moved || kinds_moved || old.level != new.level || old.target != new.target
     }
 }
 

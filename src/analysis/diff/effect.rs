@@ -12,7 +12,9 @@ use std::sync::Arc;
 
 use petgraph::unionfind::UnionFind;
 
-use super::difference::{Change, ChangeKind, Difference, Effect, Version, differ};
+use super::difference::{
+    Change, ChangeKind, Difference, Effect, KindMetrics, Version, differ, kind_metrics,
+};
 use super::matching::Matching;
 use super::meaning::file_key;
 use super::undo::{Undo, is_new_or_lost_import, spliced};
@@ -28,8 +30,8 @@ const MAX_MIXES: usize = 2000;
 /// The name of the change that gets what no edit of the text explains.
 const DATA_FILES: &str = "(data files)";
 
-/// For each goal that both versions have: residual, latent, SPFM, LFM and PMHF.
-type Results = Vec<[f64; 5]>;
+/// For each goal that both versions have: residual, latent, SPFM, LFM, PMHF and the metrics by kind.
+type Results = Vec<[f64; 8]>;
 
 /// By how much some groups of edits, taken together, change the results.
 struct Step {
@@ -95,8 +97,9 @@ pub(super) fn apportion(
     }
 }
 
-fn numbers(goal: &Goal) -> [f64; 5] {
-    [goal.residual, goal.latent, goal.spfm, goal.lfm, goal.pmhf]
+fn numbers(goal: &Goal) -> [f64; 8] {
+    let [first, second, third] = kind_metrics(goal);
+    [goal.residual, goal.latent, goal.spfm, goal.lfm, goal.pmhf, first, second, third]
 }
 
 fn minus(a: &Results, b: &Results) -> Results {
@@ -145,8 +148,13 @@ fn old_files(old: &Version, new: &Version) -> Texts {
 impl Mixer<'_> {
     fn effects(&self, change: &Results) -> Vec<Effect> {
         let mut effects = Vec::new();
-        for ((_, goal), &[residual, latent, spfm, lfm, pmhf]) in self.goals.iter().zip(change) {
-            effects.push(Effect { goal: goal.name.clone(), residual, latent, spfm, lfm, pmhf });
+        for ((old, new), &numbers) in self.goals.iter().zip(change) {
+            let [residual, latent, spfm, lfm, pmhf, kinds @ ..] = numbers;
+            let [permanent_spfm, transient_spfm, permanent_lfm] = kinds;
+            let kinds = KindMetrics { permanent_spfm, transient_spfm, permanent_lfm };
+            let by_kind = (old.by_kind || new.by_kind).then_some(kinds);
+            let goal = new.name.clone();
+            effects.push(Effect { goal, residual, latent, spfm, lfm, pmhf, by_kind });
         }
         effects
     }

@@ -1,6 +1,7 @@
 //! Which goal of the old version is which of the new, and whether it has become worse.
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxHashMap;
 
 use super::difference::{
     Difference, GoalChange, Regression, Side, Version, Weakened, Weakening, differ,
@@ -8,6 +9,7 @@ use super::difference::{
 use super::matching::Matching;
 use crate::blocks::asil::port;
 use crate::eval::{Goal, Run};
+use crate::model::Slot;
 use crate::source::{Diagnostic, DiagnosticCode, has_errors};
 use crate::value::{Level, Value, sum};
 
@@ -51,7 +53,7 @@ pub(super) fn judge(
     let new_error = new.and_then(|run| errors(run).next());
     for change in &difference.goals {
         if new_error.is_none() {
-            let (weakened, regressions) = verdicts(change, old, new);
+            let (weakened, regressions) = verdicts(change, old, new, matching);
             difference.weakened.extend(weakened);
             difference.regressions.extend(regressions);
         } else if let Some(goal) = &change.old {
@@ -80,7 +82,8 @@ fn is_only_fixed(old: &Run, new: Option<&Run>, matching: Option<&Matching>) -> b
     let is_miswired = |error: &Diagnostic| {
         matches!(error.code, DiagnosticCode::DroppedFlow | DiagnosticCode::DoubleCount)
     };
-    let is_no_worse = |change: &GoalChange| verdicts(change, Some(old), Some(new)).1.is_empty();
+    let is_no_worse =
+        |change: &GoalChange| verdicts(change, Some(old), Some(new), matching).1.is_empty();
     errors(old).all(is_miswired)
         && old.goals.len() == old.graph.goals.len()
         && pair(&old.goals, &new.goals, matching).iter().all(is_no_worse)
@@ -91,6 +94,7 @@ fn verdicts(
     change: &GoalChange,
     old_run: Option<&Run>,
     new_run: Option<&Run>,
+    matching: Option<&Matching>,
 ) -> (Vec<Weakening>, Vec<Regression>) {
     let mut regressions = Vec::from_iter(lower_level(change));
     let mut weakened = Vec::new();
@@ -98,15 +102,26 @@ fn verdicts(
         return (weakened, regressions);
     };
     let new = new_run.zip(change.new.as_ref()).map(Demands::new);
+    let mut list = |how: Weakened, is_harmless: bool| {
+        let weakening = Weakening { name: change.name.clone(), how };
+        if old.goal.target.is_some() && !is_harmless {
+            regressions.push(Regression::Weakened(weakening.clone()));
+        }
+        weakened.push(weakening);
+    };
     for how in old.weakenings(new.as_ref()) {
         // A total may rise with its sources, as when a part is added.
         let follows_sources = matches!(how, Weakened::TotalRaised(..))
             && new.as_ref().is_some_and(|new| !old.is_padded_in(new));
-        let weakening = Weakening { name: change.name.clone(), how };
-        if old.goal.target.is_some() && !follows_sources {
-            regressions.push(Regression::Weakened(weakening.clone()));
+        list(how, follows_sources);
+    }
+    if let Some(new) = new.as_ref().filter(|new| new.is_complete) {
+        let counted = old.names(old.run.sources(old.goal.node), matching);
+        for source in old.newly_unrelated_in(new, matching) {
+            // A goal that becomes complete loses nothing by listing what it has never counted.
+            let is_harmless = !old.is_complete && !counted.contains_key(&source);
+            list(Weakened::NewlyUnrelated(source), is_harmless);
         }
-        weakened.push(weakening);
     }
     (weakened, regressions)
 }
@@ -131,7 +146,10 @@ fn lower_level(change: &GoalChange) -> Option<Regression> {
 
 /// The inputs of a goal that decide how hard it is to reach a level.
 struct Demands<'a> {
+    run: &'a Run,
     goal: &'a Goal,
+    /// Whether it gives `unrelated`, and so must judge every source.
+    is_complete: bool,
     /// `Value::Absent` if the PMHF has no dual-point term.
     lifetime: Value,
     is_total_given: bool,
@@ -140,9 +158,11 @@ struct Demands<'a> {
 }
 
 impl<'a> Demands<'a> {
-    fn new((run, goal): (&Run, &'a Goal)) -> Self {
+    fn new((run, goal): (&'a Run, &'a Goal)) -> Self {
         Self {
+            run,
             goal,
+            is_complete: run.goal_input(goal.node, port::UNRELATED) != Value::Absent,
             lifetime: run.goal_input(goal.node, port::LIFETIME),
             is_total_given: run.goal_input(goal.node, port::TOTAL) != Value::Absent,
             sources: sum(run.sources(goal.node).map(|flow| run.rate(flow))),
@@ -162,6 +182,12 @@ impl<'a> Demands<'a> {
         if self.goal.strict && !new.goal.strict && !self.target_rises_in(new) {
             found.push(Weakened::StrictRemoved);
         }
+        if self.goal.by_kind && !new.goal.by_kind {
+            found.push(Weakened::ByKindRemoved);
+        }
+        if self.is_complete && !new.is_complete {
+            found.push(Weakened::NoLongerComplete);
+        }
         match (&self.lifetime, &new.lifetime) {
             (Value::Absent, _) => {}
             (_, Value::Absent) => found.push(Weakened::LifetimeRemoved),
@@ -174,6 +200,40 @@ impl<'a> Demands<'a> {
             found.push(Weakened::TotalRaised(self.goal.total, new.goal.total));
         }
         found
+    }
+
+    fn unrelated(&self) -> impl Iterator<Item = Slot> {
+        self.run.graph.connections(self.goal.node).unrelated.iter().copied()
+    }
+
+    /// How many of the sources go by each name in the new version. Those of one statement share one.
+    fn names(
+        &self,
+        sources: impl Iterator<Item = Slot>,
+        matching: Option<&Matching>,
+    ) -> FxHashMap<String, usize> {
+        let mut counts = FxHashMap::default();
+        for source in sources {
+            let name = self.run.graph.name(self.run.graph.owner(source));
+            let name = matching.map_or(name.clone(), |matching| matching.new_path(&name));
+            *counts.entry(name).or_default() += 1;
+        }
+        counts
+    }
+
+    /// The names of the sources that only the new version lists at `unrelated`.
+    fn newly_unrelated_in(&self, new: &Self, matching: Option<&Matching>) -> IndexSet<String> {
+        let mut listed = self.names(self.unrelated(), matching);
+        let mut added = IndexSet::new();
+        for source in new.unrelated() {
+            let name = new.run.graph.name(new.run.graph.owner(source));
+            if let Some(count @ 1..) = listed.get_mut(&name) {
+                *count -= 1;
+            } else {
+                added.insert(name);
+            }
+        }
+        added
     }
 
     fn target_rises_in(&self, new: &Self) -> bool {

@@ -121,6 +121,10 @@ impl<'a> Matching<'a> {
         self.new_defs[old.0 as usize]
     }
 
+    pub fn old_def(&self, new: DefId) -> Option<DefId> {
+        self.old_defs[new.0 as usize]
+    }
+
     pub fn old_setting(&self, id: DefId) -> Option<&SourceFile> {
         excerpt::setting(self.old, &self.old[id])
     }
@@ -145,8 +149,11 @@ impl<'a> Matching<'a> {
 
     /// What the new version calls a node of the old, such as `brakes[0].goal`.
     pub fn new_path(&self, old: &str) -> String {
-        let (name, rest) = old.split_at(old.find(['.', '[', '#']).unwrap_or(old.len()));
-        format!("{}{rest}", self.renames.get(name).map_or(name, String::as_str))
+        // The name of an imported definition has dots of its own.
+        let mut ends = old.match_indices(['.', '[', '#']).map(|(end, _)| end).chain([old.len()]);
+        let renamed =
+            |end: usize| Some(format!("{}{}", self.renames.get(&old[..end])?, &old[end..]));
+        ends.find_map(renamed).unwrap_or_else(|| old.into())
     }
 
     /// In the order of the new files; then what is gone.
@@ -178,7 +185,7 @@ impl<'a> Matching<'a> {
                         Some(former),
                         Some(name(new, is)),
                     )
-                } else if same(true) {
+                } else if same(true) || self.has_same_wires(was, is) {
                     return Vec::new();
                 } else if let Some(renames) = same(false)
                     .then(|| self.inner_renames(was, is))
@@ -205,6 +212,12 @@ impl<'a> Matching<'a> {
             (None, None) => return Vec::new(),
         };
         vec![Change { defs, ..change }]
+    }
+
+    /// Whether one only hands to `of` what the other wires port by port.
+    fn has_same_wires(&self, was: DefId, is: DefId) -> bool {
+        self.read_old(true, |reader| reader.wires(was))
+            == self.read_new(true, |reader| reader.wires(is))
     }
 
     /// Of a component that differs only in the names within it.

@@ -3,7 +3,10 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use crate::blocks::Signature;
+use rustc_hash::FxHashSet;
+
+use super::whole::SortedOutputs;
+use crate::blocks::{FaultClass, PortKind, Role, Signature, asil};
 use crate::model::Program;
 use crate::model::program::*;
 use crate::source::{FileId, Location, normalize};
@@ -23,6 +26,10 @@ fn unordered(parts: impl IntoIterator<Item = u64>) -> u64 {
     let mut parts: Vec<_> = parts.into_iter().collect();
     parts.sort_unstable();
     hash(parts)
+}
+
+fn field(record: u64, key: &str) -> u64 {
+    hash(("field", record, key))
 }
 
 /// The same for a file in both versions: its way from the root file, or its name in `std`.
@@ -51,11 +58,31 @@ pub(super) struct Reader<'a> {
     loops: u32,
     /// The definitions that were mentioned, with the names that they were mentioned by.
     mentions: Vec<(Location, DefId)>,
+    /// Whether a goal's `of` is read as the wires that it stands for.
+    unfolds: bool,
+    /// While it unfolds, this has the outputs of each local name.
+    local_outputs: Vec<Option<SortedOutputs>>,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(program: &'a Program, identity: &'a dyn Fn(DefId) -> u64, named: bool) -> Self {
-        Self { program, identity, named, locals: Vec::new(), loops: 0, mentions: Vec::new() }
+        Self {
+            program,
+            identity,
+            named,
+            locals: Vec::new(),
+            loops: 0,
+            mentions: Vec::new(),
+            unfolds: false,
+            local_outputs: Vec::new(),
+        }
+    }
+
+    /// A fingerprint that is the same for `of: c` and for a wire from each output of `c`. Unlike
+    /// the plain one, it changes if `c` gets another output.
+    pub fn wires(&mut self, id: DefId) -> u64 {
+        self.unfolds = true;
+        self.definition(id)
     }
 
     pub fn definition(&mut self, id: DefId) -> u64 {
@@ -108,6 +135,10 @@ impl<'a> Reader<'a> {
             let value = self.expression(&binding.value);
             parts.push(if self.named { hash((name, value)) } else { value });
             self.set(binding.local, if self.named { name } else { value });
+            if self.unfolds {
+                self.local_outputs.resize(routine.locals as usize, None);
+                self.local_outputs[binding.local as usize] = self.outputs(&binding.value);
+            }
         }
         unordered(parts)
     }
@@ -139,6 +170,14 @@ impl<'a> Reader<'a> {
                 hash(("record", unordered(keys.iter().zip(self.all(items)).map(hash))))
             }
             ExprKind::Range(ends) => hash(("range", self.all(&ends[..]))),
+            // `lanes.residual` is an entry of each item, just as `of: lanes` takes it.
+            ExprKind::Comprehension(each)
+                if self.unfolds
+                    && let ExprKind::Field(base, key, _) = &each.item.kind
+                    && matches!(base.kind, ExprKind::Local(local) if local == each.local) =>
+            {
+                field(self.expression(&each.list), &self.program.key(&each.item, *key))
+            }
             ExprKind::Comprehension(each) => {
                 let list = self.expression(&each.list);
                 self.loops += 1;
@@ -148,7 +187,7 @@ impl<'a> Reader<'a> {
                 hash(("for", list, item))
             }
             ExprKind::Field(base, key, _) => {
-                hash(("field", self.expression(base), self.program.key(expr, *key)))
+                field(self.expression(base), &self.program.key(expr, *key))
             }
             ExprKind::Index(parts, _) => hash(("index", self.all(&parts[..]))),
             ExprKind::Apply(op, _, operands) => {
@@ -178,16 +217,57 @@ impl<'a> Reader<'a> {
         }
     }
 
+    pub fn argument(&mut self, value: &Expr, takes_flows: bool) -> u64 {
+        if takes_flows { unordered(self.flows(value)) } else { self.expression(value) }
+    }
+
     /// The order and nesting of the flows at a port mean nothing.
-    fn flows(&mut self, expr: &Expr, flows: &mut Vec<u64>) {
-        match &expr.kind {
-            ExprKind::List(items) => {
-                for item in items.iter() {
-                    self.flows(item, flows);
-                }
-            }
-            _ => flows.push(self.expression(expr)),
+    fn flows(&mut self, expr: &Expr) -> Vec<u64> {
+        let mut flows = Vec::new();
+        for item in flattened(expr) {
+            flows.push(self.expression(item));
         }
+        flows
+    }
+
+    fn outputs(&self, block: &Expr) -> Option<SortedOutputs> {
+        SortedOutputs::of(self.program, block, &self.local_outputs)
+    }
+
+    /// Moves what a goal is given at `of` to the ports that it goes to.
+    fn unfold(&mut self, goal: &Call, given: &mut [Vec<u64>]) {
+        given[asil::port::OF].clear();
+        for block in goal.arguments[asil::port::OF].iter().flat_map(flattened) {
+            let meaning = self.expression(block);
+            let Some(outputs) = self.outputs(block) else {
+                given[asil::port::OF].push(meaning);
+                continue;
+            };
+            for class in outputs.classes {
+                given[class.port()].push(field(meaning, class.name()));
+            }
+        }
+        // The `detected` of a Coverage that reaches the goal counts with a wire and without one.
+        let mut implied = FxHashSet::default();
+        for block in Self::blocks_at_residual(goal) {
+            if self.outputs(block).is_some_and(|outputs| outputs.implies_detected) {
+                implied.insert(field(self.expression(block), FaultClass::Detected.name()));
+            }
+        }
+        given[FaultClass::Detected.port()].retain(|flow| !implied.contains(flow));
+    }
+
+    /// The blocks that a goal takes whole, by `of` or a spread, or whose output it has at `residual`.
+    fn blocks_at_residual<'c>(goal: &'c Call) -> Vec<&'c Expr> {
+        let items = |port: usize| goal.arguments[port].iter().flat_map(flattened);
+        let block = |flow: &'c Expr| match &flow.kind {
+            ExprKind::Field(block, ..) => Some(&**block),
+            _ => None,
+        };
+        let wired = items(FaultClass::Residual.port()).filter_map(block);
+        let residual = FaultClass::Residual.port();
+        let spreads = goal.spreads.iter().filter(|it| it.offers.iter().any(|to| to.0 == residual));
+        items(asil::port::OF).chain(wired).chain(spreads.map(|spread| &spread.record)).collect()
     }
 
     fn call(&mut self, mut at: Location, call: &Call) -> u64 {
@@ -218,7 +298,7 @@ impl<'a> Reader<'a> {
         for ((port, argument), given) in signature.ports.iter().zip(&call.arguments).zip(&mut given)
         {
             match argument {
-                Some(flows) if port.ty == Type::Flow => self.flows(flows, given),
+                Some(flows) if port.ty == Type::Flow => *given = self.flows(flows),
                 argument => given.extend(argument.as_ref().map(|value| self.expression(value))),
             }
         }
@@ -226,24 +306,40 @@ impl<'a> Reader<'a> {
         for spread in &call.spreads {
             let record = self.expression(&spread.record);
             for &(port, _) in spread.offers.iter() {
-                given[port].push(hash(("field", record, &signature.ports[port].name)));
+                given[port].push(field(record, &signature.ports[port].name));
             }
             // A Split takes every entry of the record as a share.
             if matches!(&call.callee, Callee::Block(block) if block.description.named_shares) {
                 parts.push(record);
             }
         }
+        if self.unfolds
+            && matches!(&call.callee, Callee::Block(block) if block.role() == Role::Goal)
+        {
+            self.unfold(call, &mut given);
+        }
         for (index, ((port, given), default)) in
             signature.ports.iter().zip(given).zip(defaults).enumerate()
         {
-            // `[]` is a native flow port's default, but may replace another in a component.
-            let left_out = given.is_empty()
-                && (call.arguments[index].is_none() || matches!(call.callee, Callee::Block(_)));
+            // `[]` is a native flow port's default. But it may replace another in a component, and
+            // at `unrelated` it makes the goal complete.
+            let defaults_to_none =
+                matches!(call.callee, Callee::Block(_)) && port.kind != PortKind::Unrelated;
+            let left_out =
+                given.is_empty() && (call.arguments[index].is_none() || defaults_to_none);
             if !left_out && default.is_none_or(|default| given != [default]) {
                 parts.push(hash((&port.name, unordered(given))));
             }
         }
         hash((callee, unordered(parts)))
+    }
+}
+
+/// The items of a list and of the lists in it. Anything else is its own only item.
+fn flattened(expr: &Expr) -> Vec<&Expr> {
+    match &expr.kind {
+        ExprKind::List(items) => items.iter().flat_map(flattened).collect(),
+        _ => vec![expr],
     }
 }
 

@@ -7,13 +7,15 @@ mod excerpt;
 mod goals;
 mod matching;
 mod meaning;
+mod reasons;
 mod requirement;
 mod undo;
 pub(crate) mod variants;
+mod whole;
 
 pub(crate) use self::difference::{
-    Change, ChangeKind, Difference, Effect, GoalChange, Regression, Side, Version, Weakened,
-    Weakening,
+    Change, ChangeKind, Difference, Effect, GoalChange, Reason, Regression, Side, Version,
+    Weakened, Weakening,
 };
 use self::matching::Matching;
 use crate::source::has_errors;
@@ -38,6 +40,7 @@ pub(crate) fn compare(old: Option<&Version>, new: Option<&Version>) -> Differenc
         if is_sound && difference.changes.is_empty() {
             data::compare_values(&mut difference, &old.run, &new.run);
         }
+        reasons::compare(&mut difference.changes, matching);
     } else if let Some(new) = new.filter(compiles) {
         difference.allows = requirement::all_allows(new.run.program());
     }

@@ -56,7 +56,7 @@ impl Checker<'_> {
         record: &RecordType,
         key: &str,
     ) {
-        self.note(span, how, |this| Some(this.index.entry(record, key, record.entry(key)?)));
+        self.note(span, how, |this| Some(this.index.entry(record, key, record.named(key)?)));
     }
 
     /// The names of a function or a component, of which the first are its inputs.
@@ -102,6 +102,10 @@ impl Checker<'_> {
             && self.index.detail > Detail::Nothing
         {
             self.index.add_origin(ty, || Origin::Block(block.clone()));
+            let Type::Record(record) = ty else { return };
+            for (name, later) in &record.later {
+                self.index.add_origin(later, || Origin::LaterOutput(block.clone(), name.clone()));
+            }
         }
     }
 }

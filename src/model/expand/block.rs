@@ -74,17 +74,7 @@ impl Expander<'_> {
         if self.counting {
             return Some(Term::wire(NO_SLOT));
         }
-        let node = &self.graph.dag[self.graph.block_of(outputs)?];
-        let described = node.definition()?.description.outputs.iter().zip(node.outputs());
-        let found: Vec<_> =
-            described.filter(|(port, _)| port.is_later && port.output_name() == name).collect();
-        let &(first, slot) = found.first()?;
-        if first.name == name {
-            return Some(Term::wire(slot));
-        }
-        let names = keys(found.iter().map(|(port, _)| port.entry_name()));
-        let wires: Vec<_> = found.iter().map(|&(_, slot)| Term::wire(slot)).collect();
-        Some(Term::group(Some(names), wires))
+        self.graph.later_output(outputs, name)
     }
 
     /// A term for each port, with defaults filled in and flows flattened.

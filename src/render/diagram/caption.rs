@@ -6,12 +6,12 @@ use super::Diagram;
 use super::parts::{Kind, PartId};
 use super::sheet::{Look, Shape};
 use crate::blocks::asil::Metric;
-use crate::blocks::{Presence, Role, basic_event, split};
+use crate::blocks::{Presence, Role, basic_event, mechanism, split};
 use crate::eval::Goal;
 use crate::model::{Node, NodeId, NodeKind, ScopeKind, Slot};
 use crate::render::counted;
 use crate::units::print;
-use crate::value::{Range, Type, Value, show};
+use crate::value::{Range, Type, Value, show, sum};
 
 /// The most inputs, and the most outputs, that a box spells out.
 const MAX_DETAILS: usize = 3;
@@ -118,7 +118,8 @@ impl Diagram<'_> {
     fn describe(&self, id: NodeId, is_last: bool, shape: &mut Shape) {
         let node = &self.run.graph.dag[id];
         if let Some(goal) = self.goals.get(&id) {
-            return verdict(goal, shape);
+            verdict(goal, shape);
+            return shape.lines.extend(self.unrelated(id));
         }
         let Some(block) = node.transfer() else {
             return shape.lines.extend(self.details(node, is_last));
@@ -130,10 +131,32 @@ impl Diagram<'_> {
                 shape.lines.push(kind.text().into());
             }
         }
-        if block.covers() || node.role() == Some(Role::Mechanism) {
+        if block.covers() {
             shape.look = Look::Mechanism;
         }
         shape.lines.extend(self.ratios(node));
+        if node.role() == Some(Role::Mechanism) {
+            shape.look = Look::NamedMechanism;
+            shape.lines.extend(self.times(node));
+        }
+    }
+
+    /// The rate of all that a goal lists as unrelated, which its wires need not show.
+    fn unrelated(&self, goal: NodeId) -> Option<String> {
+        let sources = &self.run.graph.connections(goal).unrelated;
+        let rate = sum(sources.iter().map(|&source| self.run.rate(source)));
+        (!sources.is_empty()).then(|| format!("leaves out {}", print::fit(rate)))
+    }
+
+    /// The times of a mechanism that are not zero.
+    fn times(&self, node: &Node) -> Vec<String> {
+        let Some(block) = node.definition() else { return Vec::new() };
+        let line = |position: usize| {
+            let port = &block.resolved().signature.ports[position];
+            let time = self.run.value(&node.inputs[position]);
+            detail(&port.name, &time, &port.ty).filter(|_| time.number() != 0.0)
+        };
+        [mechanism::port::INTERVAL, mechanism::port::REPAIR].into_iter().filter_map(line).collect()
     }
 
     /// The ratios that a flow block must be given, and the others where they are not 0%.

@@ -3,22 +3,33 @@
 use rustc_hash::FxHashSet;
 
 use super::parts::{PartId, Parts};
-use crate::blocks::{FaultClass, Role};
+use super::reach::{Along, leading_to};
+use crate::blocks::{FaultClass, PortKind, Role, asil};
 use crate::eval::Run;
-use crate::model::{Node, NodeId, Slot, Usage};
+use crate::model::{Graph, Node, NodeId, NodeKind, Slot, Term, Usage};
 
 /// The worst outcome that the wiring leaves open to a flow, whatever its rate. Worse is greater.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) enum Fate {
     /// No flow: a number, or a fault tree's event.
     Value,
+    /// No flow: a block names a mechanism with `by:`.
+    Protection,
     /// In a model without a goal.
     Unjudged,
     Dropped,
+    /// It is not safety related for any goal.
+    Unrelated,
     Safe,
     Detected,
     Latent,
     Residual,
+}
+
+impl Fate {
+    pub fn is_flow(self) -> bool {
+        !matches!(self, Self::Value | Self::Protection)
+    }
 }
 
 impl From<FaultClass> for Fate {
@@ -113,6 +124,11 @@ pub(super) fn links(run: &Run, parts: &Parts) -> Links {
         })
         .collect();
 
+    let drawn_goals = graph
+        .nodes()
+        .filter(|(id, node)| node.role() == Some(Role::Goal) && parts.home(*id).is_some());
+    let is_counted = leading_to(graph, drawn_goals.map(|(id, _)| id), Along::Flows);
+
     // A flow's prospect depends on the blocks after it, so the nodes are taken from last to first.
     // The links are gathered in that order too, and turned round once at the end.
     let mut prospects: Vec<Option<Prospect>> = vec![None; graph.owners.len()];
@@ -120,15 +136,26 @@ pub(super) fn links(run: &Run, parts: &Parts) -> Links {
     for (id, node) in graph.nodes().rev() {
         let Some(part) = parts.home(id) else { continue };
         let of_intake = outputs(run, node, part, &prospects, &mut all);
-        for (port, input) in node.inputs.iter().enumerate().rev() {
+        for port in (0..node.inputs.len()).rev() {
             let passed = prospect_at(node, port, of_intake);
             let mut at_port = Vec::new();
             tracer.seen.clear();
-            input.for_each_leaf(&mut |leaf| {
-                let Some(slot) = leaf.slot() else { return };
+            for slot in drawn_inputs(run, id, port, &is_counted) {
                 let to = Target { part, port, slot };
+                if names_mechanism(node, port) {
+                    at_port.extend(parts.home(graph.owner(slot)).map(|from| Link {
+                        slot,
+                        from,
+                        to: Some(to),
+                        fate: Fate::Protection,
+                        weight: 0.0,
+                        twice: false,
+                    }));
+                    continue;
+                }
                 let (Some(prospect), Some(from)) = (passed, parts.home(graph.owner(slot))) else {
-                    return tracer.trace(to, &mut at_port);
+                    tracer.trace(to, &mut at_port);
+                    continue;
                 };
                 let known = &mut prospects[slot.index()];
                 *known = Some(known.map_or(prospect, |known| known.worse(prospect)));
@@ -140,12 +167,62 @@ pub(super) fn links(run: &Run, parts: &Parts) -> Links {
                     weight: prospect.display_weight * run.rate(slot),
                     twice: twice.contains(&(slot, id, Usage::Flow(port as u8))),
                 });
-            });
+            }
             all.extend(at_port.into_iter().rev());
         }
     }
     all.reverse();
     Links { all, incomplete: tracer.traced > MAX_TRACED }
+}
+
+/// The slots that get a wire to a port. `is_counted` says for each node if a goal counts its faults.
+fn drawn_inputs(run: &Run, id: NodeId, port: usize, is_counted: &[bool]) -> Vec<Slot> {
+    let graph = &run.graph;
+    let node = &graph.dag[id];
+    let mut slots = Vec::new();
+    if comes_from_mechanism(graph, node, port) {
+        return slots;
+    }
+    node.inputs[port].for_each_leaf(&mut |leaf| slots.extend(leaf.slot()));
+    if node.role() != Some(Role::Goal) {
+        return slots;
+    }
+    // A whole block brings along the outputs that nobody would wire.
+    let takes_whole_blocks = port == asil::port::UNRELATED
+        || matches!(&node.kind, NodeKind::Block(call) if call.arguments[asil::port::OF].is_some());
+    let is_idle = |slot: Slot| graph.implied(slot).is_some() && run.rate(slot) == 0.0;
+    if takes_whole_blocks {
+        slots.retain(|&slot| !is_idle(slot));
+    }
+    if port == asil::port::UNRELATED {
+        // With several goals most parts are unrelated to one, and those wires would bury the rest.
+        slots.retain(|&slot| !is_counted[graph.owner(slot).index()]);
+    }
+    if let Some(class) = FaultClass::at_port(port) {
+        let implied = graph.connections(id).implied[class].iter().copied();
+        let is_own_fault =
+            |slot: Slot| graph.dag[graph.owner(slot)].role() == Some(Role::Mechanism);
+        slots.extend(implied.filter(|&slot| is_own_fault(slot) && !is_idle(slot)));
+    }
+    slots
+}
+
+fn names_mechanism(node: &Node, port: usize) -> bool {
+    node.definition().is_some_and(|own| own.resolved().signature.ports[port].ty.is_mechanism())
+}
+
+/// Whether the input is that of the block's mechanism, where its wire is drawn.
+fn comes_from_mechanism(graph: &Graph, node: &Node, port: usize) -> bool {
+    let Some(own) = node.definition().map(|own| &own.resolved().signature.ports[port]) else {
+        return false;
+    };
+    let mechanism = || {
+        let by = (0..node.inputs.len()).find(|&port| names_mechanism(node, port))?;
+        Some(&graph.dag[graph.owner(node.inputs[by].slot()?)])
+    };
+    own.kind == PortKind::OrFromMechanism
+        && mechanism().and_then(|it| it.input(&own.name)).map(Term::slot)
+            == Some(node.inputs[port].slot())
 }
 
 /// Adds a link for each flow of the node that no wire takes, the last first. It gives the prospect
@@ -168,9 +245,10 @@ fn outputs(
             weight += prospect.display_weight * rate;
         } else if rate != 0.0 {
             let fate = match outlet.implied() {
-                Some(class) => class.into(),
-                None if !run.goals.is_empty() => Fate::Dropped,
-                None => outlet.class.map_or(Fate::Unjudged, Fate::from),
+                // Those of a mechanism have a wire to each goal that it protects.
+                Some(class) if node.role() != Some(Role::Mechanism) => class.into(),
+                _ if !run.goals.is_empty() => Fate::Dropped,
+                _ => outlet.class.map_or(Fate::Unjudged, Fate::from),
             };
             worst = worst.max(fate);
             links.push(Link { slot, from: part, to: None, fate, weight: 0.0, twice: false });
@@ -182,6 +260,9 @@ fn outputs(
 /// Gives `None` for a port that takes no faults.
 fn prospect_at(node: &Node, port: usize, of_intake: Prospect) -> Option<Prospect> {
     match node.role()? {
+        Role::Goal if port == asil::port::UNRELATED => {
+            Some(Prospect { fate: Fate::Unrelated, display_weight: 0.0 })
+        }
         Role::Goal => FaultClass::at_port(port).map(Prospect::at_port),
         Role::Flow | Role::Mechanism => {
             (port == node.transfer()?.block.intake()).then_some(of_intake)

@@ -11,6 +11,7 @@ mod layout;
 mod links;
 mod parts;
 mod ports;
+mod reach;
 mod sheet;
 mod style;
 
@@ -19,6 +20,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::links::Links;
 use self::parts::Parts;
 pub(crate) use self::parts::{MODEL, PartId};
+use self::reach::{Along, leading_to};
 use self::sheet::{Look, Sheet};
 use super::svg::Picture;
 use crate::eval::{Goal, Run};
@@ -72,14 +74,10 @@ impl View {
 impl<'a> Diagram<'a> {
     /// With a goal, only of what leads to it. The run must be sound, and have kept its interfaces.
     pub fn new(run: &'a Run, goal: Option<&Goal>) -> Self {
-        let dag = &run.graph.dag;
-        let mut drawn = vec![goal.is_none(); dag.node_count()];
-        if let Some(goal) = goal {
-            drawn[goal.node.index()] = true;
-            for node in dag.node_indices().rev() {
-                drawn[node.index()] |= dag.neighbors(node).any(|user| drawn[user.index()]);
-            }
-        }
+        let drawn = match goal {
+            Some(goal) => leading_to(&run.graph, [goal.node], Along::FlowsAndValues),
+            None => vec![true; run.graph.dag.node_count()],
+        };
         let parts = Parts::new(&run.graph, &drawn);
         let (links, goals) = (links::links(run, &parts), run.goals.iter());
         Self { run, goals: goals.map(|goal| (goal.node, goal)).collect(), parts, links }

@@ -76,10 +76,12 @@ impl Namer<'_> {
         match parts[part].kind {
             Kind::Block(node) => match (target, graph.dag[node].definition()) {
                 (Some(target), Some(block)) => {
-                    let is_main = link.fate != Fate::Value && block.role() != Role::Goal
+                    let is_main = link.fate.is_flow()
+                        && !matches!(block.role(), Role::Goal | Role::Mechanism)
                         || block.description.variadic && target.port == 0;
                     if is_main { "" } else { &*block.description.inputs[target.port].name }.into()
                 }
+                _ if link.fate == Fate::Protection => "protects".into(),
                 _ => graph.output_name(link.slot).into(),
             },
             Kind::Component(instance) => {
@@ -91,17 +93,24 @@ impl Namer<'_> {
                     ports
                 });
                 let arriving = target.and_then(|target| ports.get(&target.slot));
-                match ports.get(&link.slot).or(arriving) {
+                let name: Rc<str> = match ports.get(&link.slot).or(arriving) {
                     Some(name) => name.clone(),
                     None if link.to.is_none() => end(link).into(),
                     // The body reads it from the top level, or arithmetic hides the port.
+                    None if side == Side::In && link.fate == Fate::Protection => "by".into(),
                     None if side == Side::In => "".into(),
                     None => {
                         let (whole, own) =
                             (graph.slot_name(link.slot), graph.path(parts[part].scope));
                         whole.strip_prefix(&own).unwrap_or(&whole).trim_start_matches('.').into()
                     }
+                };
+                if link.fate != Fate::Protection {
+                    return name;
                 }
+                // The link starts at an output of the mechanism, but stands for all of it.
+                let output = format!(".{}", graph.output_name(link.slot));
+                name.strip_suffix(&output).unwrap_or(&name).into()
             }
             Kind::List(_) | Kind::Model => {
                 let inner = target.map_or(link.from, |target| target.part);

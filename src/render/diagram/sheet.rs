@@ -27,7 +27,10 @@ const MAX_WAYS: usize = 4;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Look {
     Source,
+    /// A block that covers faults.
     Mechanism,
+    /// A `Mechanism`, which such blocks name with `by:`.
+    NamedMechanism,
     Block,
     Goal,
     MissedGoal,
@@ -290,7 +293,7 @@ impl Builder<'_> {
             };
             // The second use is where it arrives, not where it leaves the sheet.
             let twice = twice && crossing.to.is_some();
-            let sort = (to.is_none() || fate == Fate::Value).then_some(fate);
+            let sort = (to.is_none() || !fate.is_flow()).then_some(fate);
             let branches = ports.entry((start.clone(), sort)).or_default().entry(slot).or_default();
             branches.extend(end.as_ref().map(|(shape, name)| Branch {
                 to: (*shape, inputs[*shape].insert_full(name.clone()).0),
@@ -305,13 +308,16 @@ impl Builder<'_> {
                     .push(Port { label: self.diagram.port_label(shape, &name, true), name });
             }
         }
-        // Outputs stand in the order in which they are made, and loose ends last.
+        // What a mechanism protects comes first, then the outputs in the order in which they are
+        // made, and loose ends last.
         ports.sort_by_cached_key(|((shape, _), sort), slots| {
-            (*shape, sort.is_some_and(|fate| fate != Fate::Value), slots.keys().min().copied())
+            let protects = *sort == Some(Fate::Protection);
+            (*shape, sort.is_some_and(Fate::is_flow), !protects, slots.keys().min().copied())
         });
         for (((from, name), sort), departures) in ports {
             for (slots, branches) in bundles(departures) {
                 let label = match (sort, &slots[..]) {
+                    (Some(Fate::Protection), _) => String::new(),
                     (Some(Fate::Value), &[slot]) => self.diagram.value_label(slot, &name),
                     (Some(Fate::Value), _) => format!("{} values", slots.len()),
                     _ => print::fit(sum(slots.iter().map(|&slot| self.diagram.run.rate(slot)))),

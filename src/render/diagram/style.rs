@@ -30,6 +30,13 @@ impl Fate {
             Self::Dropped => {
                 (svg::DROPPED, 1.6, ["7 2 2 2", "dashed"], "dropped", "reaches no goal")
             }
+            Self::Unrelated => {
+                (svg::SAFE, 1.0, ["1.5 3", "dotted"], "unrelated", "not safety related")
+            }
+            Self::Protection => {
+                let [_, outline] = Look::NamedMechanism.colours();
+                (outline, 1.0, ["12 3", "dashed"], "protection", "a mechanism protects")
+            }
             Self::Unjudged => (svg::INK, 1.4, ["none", "solid"], "flow", "flow"),
             Self::Value => ("#6b4fa8", 1.0, ["9 2 1.5 2", "dashed"], "value", "value or event"),
         };
@@ -43,6 +50,7 @@ impl Look {
         match self {
             Self::Source => ["#fff6dd", "#a9842a"],
             Self::Mechanism => ["#e9f6f0", "#3f8a70"],
+            Self::NamedMechanism => ["#c9e9db", "#24614c"],
             Self::Block | Self::Inlet | Self::Outlet => ["#ffffff", "#7b8794"],
             Self::Goal => ["#f1f3f5", svg::INK],
             Self::MissedGoal => ["#fdece4", svg::RESIDUAL],

@@ -1,6 +1,6 @@
 //! The words for what a comparison finds. Names stand in backticks.
 
-use crate::analysis::diff::{Change, ChangeKind, Regression, Side, Weakened, Weakening};
+use crate::analysis::diff::{Change, ChangeKind, Reason, Regression, Side, Weakened, Weakening};
 use crate::units::print::fit;
 use crate::value::{Type, Value, show};
 
@@ -37,6 +37,15 @@ pub(super) fn weakening(Weakening { name, how }: &Weakening) -> String {
             format!("the target of `{name}` is lowered from {} to {}", from.title(), to.title())
         }
         Weakened::StrictRemoved => format!("`{name}` is no longer strict"),
+        Weakened::ByKindRemoved => {
+            format!("`{name}` no longer judges permanent and transient faults apart")
+        }
+        Weakened::NoLongerComplete => {
+            format!("`{name}` has lost `unrelated:`, so it no longer has to judge every part")
+        }
+        Weakened::NewlyUnrelated(part) => {
+            format!("`{part}` is newly listed as unrelated to `{name}`")
+        }
         Weakened::LifetimeRemoved => format!("the lifetime of `{name}` is removed"),
         Weakened::LifetimeShortened(from, to) => {
             format!("the lifetime of `{name}` is shortened from {} to {}", value(from), value(to))
@@ -69,6 +78,18 @@ pub(super) fn edit(change: &Change) -> String {
         (Some(old), Some(_)) if name.starts_with("assert ") => format!("{kind} {name}, from {old}"),
         (Some(old), Some(new)) => format!("{kind} {name}: {old} → {new}"),
         (Some(text), None) | (None, Some(text)) => format!("{kind} {name}: {text}"),
+        (None, None) if !change.reasons.is_empty() => format!("{kind} only reasons in {name}"),
         (None, None) => format!("{kind} {name}"),
+    }
+}
+
+/// Like an edit, it has no backticks of its own.
+pub(super) fn reason(Reason { subject, old, new }: &Reason) -> String {
+    match (old, new) {
+        (Some(old), Some(new)) if old == new => format!("same reason for {subject}: “{new}”"),
+        (Some(old), Some(new)) => format!("changed reason for {subject}: “{old}” → “{new}”"),
+        (None, Some(new)) => format!("new reason for {subject}: “{new}”"),
+        (Some(old), None) => format!("removed reason for {subject}: “{old}”"),
+        (None, None) => String::new(),
     }
 }

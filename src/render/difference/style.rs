@@ -62,13 +62,25 @@ impl Style {
         text + &more(items.len())
     }
 
+    /// An item of a list, with a list of its own below it.
+    pub(super) fn item_with(self, mut item: String, details: &[String]) -> String {
+        let bullet = if self == Self::Terminal { "    " } else { "  - " };
+        for detail in details.iter().take(MAX_ROWS) {
+            item += &format!("\n{bullet}{detail}");
+        }
+        if details.len() > MAX_ROWS {
+            item += &format!("\n{bullet}{}", more(details.len()).trim());
+        }
+        item
+    }
+
     /// The first column is aligned to the left, and the others to the right.
     pub(super) fn table(self, header: &[&str], rows: &[Vec<String>]) -> String {
         let header: Vec<String> = header.iter().map(|&cell| cell.into()).collect();
         let shown = rows.iter().take(MAX_ROWS);
         let text = match self {
             Self::Terminal => {
-                let mut table = Table::new("lrrrr");
+                let mut table = Table::new("lrrrrrr");
                 table.row(&header);
                 for row in shown {
                     table.row(row);

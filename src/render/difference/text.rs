@@ -82,7 +82,7 @@ fn one_file(file: &FileDifference, style: Style) -> String {
     let goals = difference.goals.iter().filter(|goal| shows_all || goal.differs());
     sections.extend(goals.take(MAX_ROWS).map(|change| goal(change, style)));
 
-    let edits = difference.changes.iter().map(|change| style.text(&sentences::edit(change)));
+    let edits = difference.changes.iter().map(|change| edit(change, style));
     sections.push(style.list("Edits", edits));
     let kept = difference.goals.iter().filter_map(|goal| goal.old.as_ref().and(goal.new.as_ref()));
     sections.extend(kept.take(MAX_ROWS).map(|goal| effects(difference, goal, style)));
@@ -94,6 +94,11 @@ fn one_file(file: &FileDifference, style: Style) -> String {
     sections.push(style.list("New allowances", allows.map(|allow| style.text(&allow))));
     sections.push(style.list("Notes", file.notes.iter().cloned().map(sentence)));
     joined(sections)
+}
+
+fn edit(change: &Change, style: Style) -> String {
+    let reasons = change.reasons.iter().map(|reason| style.text(&sentences::reason(reason)));
+    style.item_with(style.text(&sentences::edit(change)), &reasons.collect::<Vec<_>>())
 }
 
 /// A row of a goal's table.
@@ -111,6 +116,13 @@ const FIGURES: [Figure; 6] = [
     Figure { name: "residual", get: |goal| goal.residual, metric: Some(Metric::Pmhf) },
     Figure { name: "latent", get: |goal| goal.latent, metric: None },
     Figure { name: "total", get: |goal| goal.total, metric: None },
+];
+
+/// With `by_kind`, these decide the level in the place of the SPFM and the LFM.
+const KIND_FIGURES: [Figure; 3] = [
+    Figure { name: "permanent SPFM", get: |goal| goal.permanent.spfm, metric: Some(Metric::Spfm) },
+    Figure { name: "transient SPFM", get: |goal| goal.transient.spfm, metric: Some(Metric::Spfm) },
+    Figure { name: "permanent LFM", get: |goal| goal.permanent.lfm, metric: Some(Metric::Lfm) },
 ];
 
 impl Figure {
@@ -140,7 +152,8 @@ fn goal(change: &GoalChange, style: Style) -> String {
     let new = level(&change.new);
     let verdict = if old == new { format!("stays at {new}") } else { format!("{old} → {new}") };
     let heading = style.heading(&format!("{}: {verdict}", style.text(&change.name)));
-    let rows = FIGURES.map(|figure| figure.row(change));
+    let kinds = KIND_FIGURES.iter().filter(|_| change.is_by_kind());
+    let rows: Vec<_> = kinds.chain(&FIGURES).map(|figure| figure.row(change)).collect();
     heading + &style.table(&["", "before", "after", "change"], &rows)
 }
 
@@ -152,24 +165,46 @@ fn effects(difference: &Difference, goal: &Goal, style: Style) -> String {
         effects.extend(effect.map(|effect| (change, effect)));
     }
     effects.sort_by(|(_, a), (_, b)| b.residual.abs().total_cmp(&a.residual.abs()));
+    // Without a dual-point term, the PMHF would only repeat the residual.
+    let has_own_pmhf =
+        |effect: &Effect| signed(effect.pmhf - effect.residual, goal.pmhf, DIGITS) != "0";
+    let shows_pmhf = effects.iter().any(|(_, effect)| has_own_pmhf(effect));
+    let mut header = Vec::new();
     let mut rows = Vec::new();
     for (change, effect) in effects {
-        let steps = [
-            signed(effect.residual, goal.residual, DIGITS),
-            signed(effect.latent, goal.latent, DIGITS),
-            signed(effect.spfm * POINTS, POINTS, DIGITS),
-            signed(effect.lfm * POINTS, POINTS, DIGITS),
-        ];
+        let (titles, steps): (Vec<_>, Vec<_>) = cells(effect, goal, shows_pmhf).into_iter().unzip();
         if steps.iter().any(|step| step != "0") {
-            rows.push([&[with_companions(change, difference)], &steps[..]].concat());
+            header = [vec![""], titles].concat();
+            rows.push([vec![with_companions(change, difference)], steps].concat());
         }
     }
     if rows.is_empty() {
         return String::new();
     }
     let heading = style.heading(&format!("What each edit does to {}", style.text(&goal.name)));
-    let header = ["", "residual, FIT", "latent, FIT", "SPFM, points", "LFM, points"];
     heading + &style.table(&header, &rows)
+}
+
+/// The figures of an effect, each with the title of its column.
+fn cells(effect: &Effect, goal: &Goal, shows_pmhf: bool) -> Vec<(&'static str, String)> {
+    let points = |step: f64| signed(step * POINTS, POINTS, DIGITS);
+    let mut cells = vec![
+        ("residual, FIT", signed(effect.residual, goal.residual, DIGITS)),
+        ("latent, FIT", signed(effect.latent, goal.latent, DIGITS)),
+    ];
+    match effect.by_kind {
+        Some(kinds) => cells.extend([
+            ("permanent SPFM, points", points(kinds.permanent_spfm)),
+            ("transient SPFM, points", points(kinds.transient_spfm)),
+            ("permanent LFM, points", points(kinds.permanent_lfm)),
+        ]),
+        None => cells
+            .extend([("SPFM, points", points(effect.spfm)), ("LFM, points", points(effect.lfm))]),
+    }
+    if shows_pmhf {
+        cells.push(("PMHF, FIT", signed(effect.pmhf, goal.pmhf, DIGITS)));
+    }
+    cells
 }
 
 /// The name of an edit, and of those whose effects it includes.
