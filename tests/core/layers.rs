@@ -60,6 +60,11 @@ fn a_module_imports_only_those_above_it() {
 }
 
 #[test]
+fn no_files_import_each_other() {
+    assert_eq!(circles(&Crate::read(&repository("src"))), []);
+}
+
+#[test]
 fn an_upward_import_is_found_however_it_is_written() {
     let layers = ["low", "high"].map(String::from);
     let imports = |text| {
