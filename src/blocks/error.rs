@@ -3,10 +3,10 @@ use crate::value::ValueError;
 
 /// Why a block has no result. It becomes a diagnostic at the block's call.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[error("{}", .fault.message)]
+#[error("{}", .error.message)]
 pub struct BlockError {
-    pub(crate) fault: ValueError,
-    /// The input at fault, then the keys or positions that lead into it.
+    pub(crate) error: ValueError,
+    /// The input that is wrong, then the keys or positions that lead into it.
     pub(crate) place: Vec<String>,
 }
 
@@ -23,7 +23,7 @@ impl BlockError {
 
     /// Says how to fix it.
     pub fn help(mut self, text: impl Into<String>) -> Self {
-        self.fault.help = Some(text.into());
+        self.error.help = Some(text.into());
         self
     }
 
@@ -35,7 +35,7 @@ impl BlockError {
 }
 
 impl From<ValueError> for BlockError {
-    fn from(fault: ValueError) -> Self {
-        Self { fault, place: Vec::new() }
+    fn from(error: ValueError) -> Self {
+        Self { error, place: Vec::new() }
     }
 }

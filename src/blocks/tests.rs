@@ -110,7 +110,10 @@ fn a_sweep_runs_it_as_vector_code() {
     let residuals = Mutex::new(Vec::new());
     let fold =
         |found: &mut Vec<f64>, points: &Points| found.extend(&points.columns[column.unwrap()]);
-    let take = |found| Ok::<_, Stop>(residuals.lock().unwrap().extend(found));
+    let take = |found| {
+        residuals.lock().unwrap().extend(found);
+        Ok::<_, Stop>(())
+    };
     sweep.run(fold, take).unwrap();
     assert_near(residuals.into_inner().unwrap().try_into().unwrap(), [20.0, 15.0, 10.0, 5.0, 0.0]);
 }

@@ -172,7 +172,7 @@ impl Graph {
             Some(self.program.place_in(call.arguments[position].as_ref()?, path))
         };
         let at = error.place.split_first().and_then(argument).unwrap_or(node.at);
-        self.placed(error.fault.at(at), node.scope)
+        self.placed(error.error.at(at), node.scope)
     }
 
     /// The `@allow` of `code` on the statement at `at`, or on an instance around it.

@@ -104,7 +104,7 @@ pub(crate) struct VariantEntry {
 #[derive(Debug)]
 pub(crate) struct DistributionCall {
     pub at: Location,
-    pub law: Distribution,
+    pub kind: Distribution,
     pub arguments: Vec<Expr>,
 }
 

@@ -151,7 +151,9 @@ impl Op {
             Self::Not => return Ok(Value::Bool(!input(0).is_true())),
             Self::Select => return Ok(input(if input(0).is_true() { 1 } else { 2 }).clone()),
             Self::Index => return index(input(0), input(1)),
-            Self::Distribution(law) => return law.check(a, b, c).map(|()| Value::Bool(true)),
+            Self::Distribution(distribution) => {
+                return distribution.check(a, b, c).map(|()| Value::Bool(true));
+            }
             Self::Close => {
                 let tolerance = Range::NotNegative.check(c, Dimension::NONE, "the tolerance")?;
                 return Ok(Value::Bool((a - b).abs() <= tolerance * a.abs().max(b.abs())));

@@ -254,12 +254,16 @@ fn pairs_of_latent_faults_that_would_cost_a_level_are_warned_of() {
 fn the_board_gets_only_the_warnings_that_are_true() {
     let board = repository("tests/data/board/bms.sncv");
     let found = Folder::new().sncv(&["check", &board, "--format", "json"]).json();
-    insta::assert_snapshot!(
-        found["diagnostics"]
-            .as_array()
-            .unwrap()
-            .iter()
-            .map(|each| format!("{}: {}\n", each["code"], each["message"]))
-            .collect::<String>()
-    );
+    let [warning] = &found["diagnostics"].as_array().unwrap()[..] else { panic!("{found:#}") };
+    assert_eq!(warning["code"], "masked_permanent");
+
+    // Without its soft errors, the board must indeed miss that target and no other.
+    let arguments = ["check", &board, "--set", "mcu.soft_rate=0 FIT", "--format", "json"];
+    let found = Folder::new().sncv(&arguments).json();
+    let [error] = &found["diagnostics"].as_array().unwrap()[..] else { panic!("{found:#}") };
+    assert_eq!(error["code"], "target_missed");
+    for said in [warning, error] {
+        let message = said["message"].as_str().unwrap();
+        assert!(message.starts_with("`overcurrent`") && message.contains("SPFM is 98.4%"));
+    }
 }

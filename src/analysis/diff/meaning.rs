@@ -94,7 +94,7 @@ impl<'a> Reader<'a> {
                 let drawn = param
                     .distribution
                     .as_ref()
-                    .map(|drawn| (drawn.law as u8, self.all(&drawn.arguments)));
+                    .map(|drawn| (drawn.kind as u8, self.all(&drawn.arguments)));
                 hash(("param", self.expression(&param.value.expr), drawn))
             }
             DefKind::Routine(routine) => {

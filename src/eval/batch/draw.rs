@@ -23,12 +23,17 @@ const MAX_FRACTION_TERMS: u32 = 1_000_000;
 /// The value that has the percentile which `z` has in the standard normal distribution. Each tail is
 /// worked out from its own end, so that it keeps its digits far out.
 #[inline]
-pub(super) fn value(law: Distribution, is_whole: bool, z: f64, [a, b, c]: [f64; 3]) -> f64 {
+pub(super) fn value(
+    distribution: Distribution,
+    is_whole: bool,
+    z: f64,
+    [a, b, c]: [f64; 3],
+) -> f64 {
     let below = |z: f64| 0.5 * erfc(-z / SQRT_2);
-    let value = match law {
+    let value = match distribution {
         Distribution::Normal => a + b * z,
         Distribution::Lognormal => a * (z * b.ln() / Z_95).exp(),
-        _ if z.is_nan() || law.check(a, b, c).is_err() => f64::NAN,
+        _ if z.is_nan() || distribution.check(a, b, c).is_err() => f64::NAN,
         Distribution::Uniform if z < 0.0 => a + (b - a) * below(z),
         Distribution::Uniform => b - (b - a) * below(-z),
         Distribution::Triangular if b == c || below(z) * (c - a) < b - a => {

@@ -238,7 +238,9 @@ impl Formula {
             Self::Draw(Distribution::Normal, false) => {
                 each!(z, a, b => draw::value(Distribution::Normal, false, z, [a, b, 0.0]))
             }
-            Self::Draw(law, whole) => each!(z, a, b, c => draw::value(law, whole, z, [a, b, c])),
+            Self::Draw(distribution, whole) => {
+                each!(z, a, b, c => draw::value(distribution, whole, z, [a, b, c]))
+            }
             Self::Level { strict } => {
                 let limits = LIMITS[usize::from(strict)];
                 each!(spfm, lfm, pmhf => {

@@ -113,17 +113,20 @@ impl Study {
                 return self.draw_block(definition, experiment, |index| point[index], outputs);
             }
             let Some(&(index, param)) = params.get(&id) else { return Ok(()) };
-            let Some((law, arguments)) = &graph.params[param].distribution else { return Ok(()) };
+            let Some((distribution, arguments)) = &graph.params[param].distribution else {
+                return Ok(());
+            };
             let argument =
                 |index: usize| arguments.get(index).map_or(0.0, |term| term.value(values).number());
             let input = &self.inputs[index];
-            let number = draw::value(*law, input.is_whole, point[index], [0, 1, 2].map(argument));
+            let number =
+                draw::value(*distribution, input.is_whole, point[index], [0, 1, 2].map(argument));
             if !number.is_finite() {
-                let fault = ValueError::out_of_range(format!(
+                let error = ValueError::out_of_range(format!(
                     "no finite value can be drawn for `{}`",
                     input.name
                 ));
-                return Err(fault
+                return Err(error
                     .help("fix the distribution's arguments; they may not wait for a simulation")
                     .into());
             }

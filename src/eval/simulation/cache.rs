@@ -62,8 +62,8 @@ pub(super) fn load(folder: &Path, job: &Job, key: Key) -> Option<Results> {
     for (position, output) in entry.outputs.into_iter().enumerate() {
         results.values.push(match output {
             Stored::Withheld { code, message, help, place } => {
-                let fault = ValueError { code: DiagnosticCode::named(&code)?, message, help };
-                results.withheld.push((position, BlockError { fault, place }));
+                let error = ValueError { code: DiagnosticCode::named(&code)?, message, help };
+                results.withheld.push((position, BlockError { error, place }));
                 Value::Absent
             }
             output => output.into_value()?,
@@ -85,7 +85,7 @@ fn entry(job: &Job, key: Key, results: &Results) -> Option<String> {
         .find(|output| output.0 == position)
         .cloned()
     {
-        Some((_, BlockError { fault: ValueError { code, message, help }, place })) => {
+        Some((_, BlockError { error: ValueError { code, message, help }, place })) => {
             Some(Stored::Withheld { code: code.name().into(), message, help, place })
         }
         None => Stored::new(value),

@@ -298,7 +298,8 @@ impl Checker<'_> {
     }
 
     fn spread(&mut self, call: &mut PendingCall, written: &ast::Expr) {
-        let (found, span) = (self.expression(written), written.span);
+        let found = self.expression(written);
+        let span = written.span;
         let Type::Record(record) = &found.ty else {
             if found.ty != Type::Error {
                 let error = self.error(

@@ -275,6 +275,6 @@ impl Checker<'_> {
 
             checked.push(found.expr);
         }
-        Some(DistributionCall { at: self.at(written.span), law: distribution, arguments: checked })
+        Some(DistributionCall { at: self.at(written.span), kind: distribution, arguments: checked })
     }
 }

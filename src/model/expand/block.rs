@@ -172,7 +172,7 @@ impl Expander<'_> {
                 Ok(None) => continue,
                 Ok(Some(names)) => foreseen.push((position, keys(names))),
                 Err(error) => {
-                    self.report(error.fault.at(at));
+                    self.report(error.error.at(at));
                     return None;
                 }
             }

@@ -80,7 +80,7 @@ impl Expander<'_> {
                     _ if inputs[*port].is_some() => {
                         self.report(Spread::offered_twice(name).at(place))
                     }
-                    Err(fault) => self.report(fault.clone().at(place)),
+                    Err(error) => self.report(error.clone().at(place)),
                     Ok(Some(demand)) => self.conform(place, entry, &demand.ty, demand),
                     Ok(None) => entry,
                 };

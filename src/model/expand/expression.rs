@@ -177,7 +177,7 @@ impl Expander<'_> {
             };
             match found {
                 Ok(position) => return self.taken(&group.items[position], *trail),
-                Err(fault) if structural => return self.report(fault.at(position.at)),
+                Err(error) if structural => return self.report(error.at(position.at)),
                 Err(_) => {}
             }
         }
@@ -271,11 +271,11 @@ impl Expander<'_> {
         let number = self.decide(end.at, &term, "the end of a range")?.number();
         let whole = Range::Count.admit(number.abs()).map(|whole| whole.copysign(number));
         if whole.is_none() {
-            let fault = ValueError::out_of_range(format!(
+            let error = ValueError::out_of_range(format!(
                 "the end of a range must be a whole number, but is {}",
                 print::exact(number)
             ));
-            self.report(fault.help("round it with `floor` or `ceil`").at(end.at));
+            self.report(error.help("round it with `floor` or `ceil`").at(end.at));
         }
         whole
     }

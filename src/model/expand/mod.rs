@@ -271,8 +271,8 @@ impl<'a> Expander<'a> {
         let distribution = param.distribution.as_ref().map(|distribution| {
             let arguments: Vec<_> =
                 distribution.arguments.iter().map(|argument| self.expression(argument)).collect();
-            self.operate(distribution.at, Op::Distribution(distribution.law), &arguments);
-            (distribution.law, arguments)
+            self.operate(distribution.at, Op::Distribution(distribution.kind), &arguments);
+            (distribution.kind, arguments)
         });
         let term = self.param_nodes(id, &value, &mut String::new());
         if let Some(last) = self.graph.params.last_mut().filter(|last| last.def == id) {

@@ -267,9 +267,9 @@ impl Expander<'_> {
             }
             (Type::List(_) | Type::Record(_), Term::Group(group, trail)) => {
                 if let (Type::Record(record), Some(keys)) = (ty, &group.keys)
-                    && let Err(fault) = record.check_keys(keys, &demand.what)
+                    && let Err(error) = record.check_keys(keys, &demand.what)
                 {
-                    return self.report(fault.at(at));
+                    return self.report(error.at(at));
                 }
                 if !self.work(at, group.items.len() as u32) {
                     return Term::Error;

@@ -24,7 +24,8 @@ impl Diagram<'_> {
 
     /// The block or component that it is an instance of, or what a list holds.
     pub fn sort(&self, part: PartId) -> String {
-        let (graph, own) = (&self.run.graph, &self.parts[part]);
+        let graph = &self.run.graph;
+        let own = &self.parts[part];
         match (own.kind, &graph.scopes[own.scope.0 as usize].kind) {
             (Kind::Block(node), _) => graph.dag[node]
                 .definition()
@@ -38,7 +39,8 @@ impl Diagram<'_> {
 
     /// The `///` text of the component that it is an instance of.
     pub fn documentation(&self, part: PartId) -> String {
-        let (graph, own) = (&self.run.graph, &self.parts[part]);
+        let graph = &self.run.graph;
+        let own = &self.parts[part];
         match (own.kind, &graph.scopes[own.scope.0 as usize].kind) {
             (Kind::Component(_), &ScopeKind::Call(_, callee)) => {
                 let def = &graph.program[callee];
@@ -77,7 +79,8 @@ impl Diagram<'_> {
 
     /// The box of a part, named as within `holder`. `is_last` if no wire leaves it.
     pub(super) fn shape(&self, part: PartId, holder: PartId, is_last: bool) -> Shape {
-        let (path, sort) = (self.path(part), self.sort(part));
+        let path = self.path(part);
+        let sort = self.sort(part);
         let title = match path.strip_prefix(&self.path(holder)) {
             Some(rest) if !rest.starts_with('[') => rest.trim_start_matches('.'),
             // An item keeps the name of its list.
@@ -213,8 +216,10 @@ impl Diagram<'_> {
 
     /// What a wire that is no flow carries. `port` is its name at the part that makes it.
     pub(super) fn value_label(&self, slot: Slot, port: &str) -> String {
-        let (graph, value) = (&self.run.graph, &self.run.values[slot.index()]);
-        let (id, node) = (graph.owner(slot), &graph.dag[graph.owner(slot)]);
+        let graph = &self.run.graph;
+        let value = &self.run.values[slot.index()];
+        let id = graph.owner(slot);
+        let node = &graph.dag[graph.owner(slot)];
         let ty = match (node.definition(), self.parts.home(id)) {
             (Some(block), _) if !node.gives_flows() => {
                 // The outputs of an `External` are not in its description.

@@ -26,7 +26,8 @@ fn quoted<'a>(lines: impl IntoIterator<Item = &'a str>) -> String {
 
 fn level(sheet: &Sheet, prefix: &str, indent: &str, dot: &mut String) {
     for (index, shape) in sheet.shapes.iter().enumerate() {
-        let (id, [fill, outline]) = (format!("{prefix}_{index}"), shape.look.colours());
+        let id = format!("{prefix}_{index}");
+        let [fill, outline] = shape.look.colours();
         let label = quoted([&shape.title].into_iter().chain(&shape.lines).map(|line| &**line));
         let colours = format!("color=\"{outline}\", fillcolor=\"{fill}\"");
         let _ = match &shape.inside {
@@ -62,8 +63,10 @@ fn level(sheet: &Sheet, prefix: &str, indent: &str, dot: &mut String) {
         let (from, output) = end(wire.from, Look::Outlet);
         let mut edge = |to: &str, label: String, fate: super::links::Fate| {
             let stroke = fate.stroke();
-            let (colour, style, width, class) =
-                (stroke.colour, stroke.dashes[1], stroke.width, stroke.name);
+            let colour = stroke.colour;
+            let style = stroke.dashes[1];
+            let width = stroke.width;
+            let class = stroke.name;
             let _ = writeln!(
                 dot,
                 "{indent}{from} -> {to} [label={label}, class=\"{class}\", color=\"{colour}\", \

@@ -25,7 +25,8 @@ pub(super) fn fold(weights: &[f64], wires: &[(usize, usize)]) -> Vec<Vec<usize>>
     if sizes.into_iter().zip(WHOLE).all(|(size, most)| size <= most) {
         return (0..weights.len()).map(|member| vec![member]).collect();
     }
-    let (half, cut) = (MAX_COLUMNS / 2, length.saturating_sub(MAX_COLUMNS));
+    let half = MAX_COLUMNS / 2;
+    let cut = length.saturating_sub(MAX_COLUMNS);
     // What was asked for by name weighs infinitely, and must stay.
     let is_lost = |(weight, distance): (&f64, &usize)| {
         weight.is_infinite() && (half..=half + cut).contains(distance)

@@ -286,7 +286,8 @@ impl Tracer<'_> {
                 _ if !is_live(owner) || !self.seen.insert(slot) => {}
                 Some(from) if from == to.part => {}
                 Some(from) => {
-                    let (to, fate) = (Some(to), Fate::Value);
+                    let to = Some(to);
+                    let fate = Fate::Value;
                     links.push(Link { slot, from, to, fate, weight: 0.0, twice: false });
                 }
                 None if self.traced > MAX_TRACED => {}

@@ -51,6 +51,20 @@ pub(crate) struct View {
     closed: FxHashSet<PartId>,
 }
 
+/// The most names that are compared with a misspelt one.
+const MAX_CANDIDATES: usize = 10_000;
+
+/// Why a name picks no component or list.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum NoSuchPart {
+    #[error("the model has no component to open")]
+    NoneAtAll,
+    #[error("no component is named `{name}`; did you mean `{meant}`?")]
+    Misspelt { name: String, meant: String },
+    #[error("no component is named `{name}`; there are {known}")]
+    Unknown { name: String, known: String },
+}
+
 impl View {
     pub fn closed(root: PartId) -> Self {
         Self { root, depth: 0, folds: true, wanted: Default::default(), closed: Default::default() }
@@ -79,30 +93,35 @@ impl<'a> Diagram<'a> {
             None => vec![true; run.graph.dag.node_count()],
         };
         let parts = Parts::new(&run.graph, &drawn);
-        let (links, goals) = (links::links(run, &parts), run.goals.iter());
+        let links = links::links(run, &parts);
+        let goals = run.goals.iter();
         Self { run, goals: goals.map(|goal| (goal.node, goal)).collect(), parts, links }
     }
 
     /// The outermost components or lists of that name, or what to tell the user.
-    pub fn find(&self, name: &str) -> Result<Vec<PartId>, String> {
+    pub fn find(&self, name: &str) -> Result<Vec<PartId>, NoSuchPart> {
         let named: Vec<_> =
             self.parts.with_children().map(|part| (part, self.path(part))).collect();
         let found: Vec<_> = named.iter().filter(|each| each.1 == name).map(|each| each.0).collect();
         let names = || named.iter().map(|each| &*each.1);
-        match closest(name, names().take(10_000)) {
-            _ if !found.is_empty() => Ok(found),
-            _ if named.is_empty() => Err("the model has no component to open".into()),
-            Some(other) => Err(format!("no component is named `{name}`; did you mean `{other}`?")),
-            None => {
-                Err(format!("no component is named `{name}`; there are {}", quoted_list(names())))
-            }
+        if !found.is_empty() {
+            return Ok(found);
         }
+        if named.is_empty() {
+            return Err(NoSuchPart::NoneAtAll);
+        }
+        let name = name.to_owned();
+        Err(match closest(&name, names().take(MAX_CANDIDATES)) {
+            Some(meant) => NoSuchPart::Misspelt { name, meant: meant.into() },
+            None => NoSuchPart::Unknown { name, known: quoted_list(names()) },
+        })
     }
 
     /// As many whole levels below `root` as are comfortable to read at once.
     pub fn comfortable_depth(&self, root: PartId) -> usize {
         let mut level = self.parts[root].children.clone();
-        let (mut boxes, mut depth) = (level.len(), 0);
+        let mut boxes = level.len();
+        let mut depth = 0;
         loop {
             level = level.iter().flat_map(|&part| &self.parts[part].children).copied().collect();
             boxes += level.len();

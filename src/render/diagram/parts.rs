@@ -86,7 +86,8 @@ impl Parts {
 
     fn add(&mut self, kind: Kind, scope: ScopeId, parent: PartId) -> PartId {
         let id = self.all.len();
-        let (children, end) = (Vec::new(), NodeId::new(0));
+        let children = Vec::new();
+        let end = NodeId::new(0);
         self.all.push(Part { kind, scope, parent, children, blocks: 0, end });
         self.all[parent].children.extend((id != MODEL).then_some(id));
         id

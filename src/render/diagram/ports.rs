@@ -71,7 +71,8 @@ fn end(link: &Link) -> &'static str {
 
 impl Namer<'_> {
     fn name(&mut self, part: PartId, link: &Link) -> Rc<str> {
-        let (graph, parts) = (&self.diagram.run.graph, &self.diagram.parts);
+        let graph = &self.diagram.run.graph;
+        let parts = &self.diagram.parts;
         let target = link.to.filter(|_| self.side == Side::In);
         match parts[part].kind {
             Kind::Block(node) => match (target, graph.dag[node].definition()) {
@@ -87,7 +88,8 @@ impl Namer<'_> {
             Kind::Component(instance) => {
                 let side = self.side;
                 let ports = self.ports.entry(instance).or_insert_with(|| {
-                    let (own, mut ports) = (&graph.interfaces[instance], FxHashMap::default());
+                    let own = &graph.interfaces[instance];
+                    let mut ports = FxHashMap::default();
                     let record = if side == Side::In { &own.inputs } else { &own.outputs };
                     gather(record, side, &mut String::new(), &mut ports);
                     ports
@@ -100,8 +102,8 @@ impl Namer<'_> {
                     None if side == Side::In && link.fate == Fate::Protection => "by".into(),
                     None if side == Side::In => "".into(),
                     None => {
-                        let (whole, own) =
-                            (graph.slot_name(link.slot), graph.path(parts[part].scope));
+                        let whole = graph.slot_name(link.slot);
+                        let own = graph.path(parts[part].scope);
                         whole.strip_prefix(&own).unwrap_or(&whole).trim_start_matches('.').into()
                     }
                 };

@@ -91,7 +91,9 @@ pub(super) struct Sheet {
 
 impl Shape {
     pub fn new(look: Look, title: String) -> Self {
-        let (inputs, outputs, lines) = (Vec::new(), Vec::new(), Vec::new());
+        let inputs = Vec::new();
+        let outputs = Vec::new();
+        let lines = Vec::new();
         Self {
             look,
             title,
@@ -136,15 +138,18 @@ impl Sheet {
         depth: usize,
         links: impl Iterator<Item = &'a Link>,
     ) -> Self {
-        let (parts, children) = (&diagram.parts, &diagram.parts[holder].children);
+        let parts = &diagram.parts;
+        let children = &diagram.parts[holder].children;
         let positions: FxHashMap<_, _> = children.iter().copied().zip(0..).collect();
         let position = |part| Some(positions[&parts.child_around(holder, part)?]);
         let crossing = |link: &'a Link| {
-            let (from, to) = (position(link.from), link.to.and_then(|to| position(to.part)));
+            let from = position(link.from);
+            let to = link.to.and_then(|to| position(to.part));
             from.or(to).map(|_| Crossing { link, from, to })
         };
         let crossings: Vec<_> = links.filter_map(crossing).collect();
-        let (starts, ends) = (vec![None; crossings.len()], vec![None; crossings.len()]);
+        let starts = vec![None; crossings.len()];
+        let ends = vec![None; crossings.len()];
         let sheet = Self::default();
         let mut builder = Builder { diagram, view, holder, crossings, starts, ends, sheet };
         builder.terminals(Side::In);
@@ -193,7 +198,8 @@ impl Builder<'_> {
             Side::In => (Look::Inlet, "in", &mut self.starts),
             Side::Out => (Look::Outlet, "out", &mut self.ends),
         };
-        let (first, mut known) = (self.sheet.shapes.len(), IndexSet::new());
+        let first = self.sheet.shapes.len();
+        let mut known = IndexSet::new();
         for (index, name) in crossing.into_iter().zip(names) {
             places[index] = Some((first + known.insert_full(name).0, "".into()));
         }
@@ -209,7 +215,8 @@ impl Builder<'_> {
         if !self.view.folds {
             return (0..children.len()).map(|child| vec![child]).collect();
         }
-        let (mut weights, mut wires) = (vec![0.0; children.len()], Vec::new());
+        let mut weights = vec![0.0; children.len()];
+        let mut wires = Vec::new();
         for &Crossing { link, from, to } in
             self.crossings.iter().filter(|each| each.from != each.to)
         {
@@ -226,7 +233,8 @@ impl Builder<'_> {
     }
 
     fn boxes(&mut self, depth: usize) {
-        let (diagram, groups) = (self.diagram, self.groups());
+        let diagram = self.diagram;
+        let groups = self.groups();
         let children = &diagram.parts[self.holder].children;
         let mut group_of = vec![0; children.len()];
         for (group, members) in groups.iter().enumerate() {

@@ -26,9 +26,10 @@ pub(super) fn section(run: &Run, goal: &Goal, id: &str, environment: &Environmen
     let components = by_component(run, sources);
     let groups_well = components.len() > 1 && 3 * components.len() <= 2 * sources.len();
     // Of very many sources, the largest few would show next to nothing.
-    let (from, rows) = match groups_well && sources.len() > 2 * TOP {
-        true => ("components", &components),
-        false => ("sources", sources),
+    let (from, rows) = if groups_well && sources.len() > 2 * TOP {
+        ("components", &components)
+    } else {
+        ("sources", sources)
     };
     if let Some(picture) = flow::picture(goal, rows) {
         section.heading(&format!("From {from} to outcomes"));
@@ -71,10 +72,8 @@ fn ranking(title: &str, rows: &[Contribution], goal: &Goal, section: &mut Sectio
             ..0.05 => Cell::bar("< 0.1%".into(), class, 0.0),
             percent => Cell::bar(format!("{percent:.1}%"), class, part / whole),
         };
-        let (residual, latent) = (
-            share(row.residual, goal.residual, "residual"),
-            share(row.latent, goal.latent, "latent"),
-        );
+        let residual = share(row.residual, goal.residual, "residual");
+        let latent = share(row.latent, goal.latent, "latent");
         let [all, own, hidden, detected, safe, dropped] =
             [row.rate, row.residual, row.latent, row.detected, row.safe, row.dropped].map(rate);
         [name, all, own, residual, hidden, latent, detected, safe, dropped]

@@ -9,7 +9,8 @@ const MAX_SHEETS: usize = 30;
 
 /// None if the view is too large.
 pub(super) fn sections(diagram: &Diagram, view: &View) -> Option<[Section; 2]> {
-    let (mut waiting, mut sheets) = (diagram.closed_in(view), IndexSet::new());
+    let mut waiting = diagram.closed_in(view);
+    let mut sheets = IndexSet::new();
     // Outer boxes come first, but one of each sort before a second of any.
     let mut sorts = IndexSet::new();
     while !waiting.is_empty() && sheets.len() < MAX_SHEETS {

@@ -18,7 +18,8 @@ pub(super) fn value_cell(value: &Value, ty: &Type) -> Cell {
 }
 
 pub(super) fn parameters(run: &Run) -> Section {
-    let (program, mut rows) = (run.program(), Vec::new());
+    let program = run.program();
+    let mut rows = Vec::new();
     let mut count = 0;
     for (def, term) in program.defs.iter().zip(&run.graph.globals) {
         let (DefKind::Param(param), Some(term)) = (&def.kind, term) else { continue };
@@ -26,7 +27,8 @@ pub(super) fn parameters(run: &Run) -> Section {
         if count > MAX_ROWS {
             continue;
         }
-        let (value, written) = (run.value(term), param.value.expr.at);
+        let value = run.value(term);
+        let written = param.value.expr.at;
         let text = program.sources.text(written).trim();
         // The value is rounded, so what was written stands beside it unless the two agree.
         let mut remarks = Vec::new();
@@ -36,7 +38,7 @@ pub(super) fn parameters(run: &Run) -> Section {
             remarks.push(format!("= {}", shortened(text, MAX_TEXT)));
         }
         remarks.extend(
-            param.distribution.as_ref().map(|law| format!("~ {}", program.sources.text(law.at))),
+            param.distribution.as_ref().map(|call| format!("~ {}", program.sources.text(call.at))),
         );
         let doc = documentation(run, def.name.file, def.statement.start);
         let name = Cell::code(program.qualified(def.name));
@@ -73,12 +75,10 @@ pub(super) fn values(run: &Run) -> Section {
     });
     let mut section = Section::new("values", "Values");
     // Beside a goal they are only the steps to it. Without one, they are the results.
-    match run.goals.is_empty() {
-        true => section.table(table.showing(100)),
-        false if count > 0 => {
-            section.appendix(&format!("The {count} values that the model names"), table)
-        }
-        false => {}
+    if run.goals.is_empty() {
+        section.table(table.showing(100));
+    } else if count > 0 {
+        section.appendix(&format!("The {count} values that the model names"), table);
     }
     left_out(count, "sncv eval --format csv", &mut section);
     section

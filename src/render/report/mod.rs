@@ -81,8 +81,8 @@ fn left_out(count: usize, command: &str, section: &mut page::Section) {
 /// A file's name from the model's folder.
 fn short_name(run: &Run, file: FileId) -> String {
     let sources = &run.program().sources;
-    let (folder, name) =
-        (crate::source::normalize(sources[FileId::ROOT].folder()), &sources[file].name);
+    let folder = crate::source::normalize(sources[FileId::ROOT].folder());
+    let name = &sources[file].name;
     std::path::Path::new(name)
         .strip_prefix(folder)
         .map_or(name.clone(), |rest| rest.display().to_string())

@@ -103,7 +103,8 @@ pub(super) fn findings(run: &Run) -> Section {
     for finding in
         run.diagnostics.iter().filter(|finding| finding.code != DiagnosticCode::AssertFailed)
     {
-        let (severity, code) = (finding.severity.name().into(), Cell::word(finding.code.name()));
+        let severity = finding.severity.name().into();
+        let code = Cell::word(finding.code.name());
         table.row([
             severity,
             code,

@@ -168,14 +168,14 @@ impl Lowering<'_> {
         }
         let mut operand = self.load(index, Bounds(input.bounds.0, input.bounds.1));
         let distribution = self.run.graph.params[param].distribution.as_ref();
-        if let Some((law, arguments)) = distribution.filter(|_| self.study.drawn_from.is_some()) {
+        if let Some((kind, arguments)) = distribution.filter(|_| self.study.drawn_from.is_some()) {
             let mut operands =
                 [operand, Operand::constant(0.0), Operand::constant(0.0), Operand::constant(0.0)];
             for (operand, argument) in operands[1..].iter_mut().zip(arguments) {
                 *operand = self.number(argument)?;
             }
             let drawn =
-                self.code.compute(Formula::Draw(*law, input.is_whole), &operands, Bounds::UNKNOWN);
+                self.code.compute(Formula::Draw(*kind, input.is_whole), &operands, Bounds::UNKNOWN);
             // Narrow enough that products of a few need no check of their own.
             operand = self.code.require(drawn, Bounds(-1e60, 1e60));
         }

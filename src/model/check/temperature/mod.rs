@@ -196,7 +196,7 @@ impl<'a> Inference<'a> {
         let Some(distribution) = &param.distribution else { return shape };
         for (position, argument) in distribution.arguments.iter().enumerate() {
             let value = self.bound(argument);
-            let is_deviation = distribution.law == Distribution::Normal && position == 1;
+            let is_deviation = distribution.kind == Distribution::Normal && position == 1;
             match value.temperature() {
                 Some(deviation) if is_deviation => {
                     self.require_difference(deviation, argument.at);
