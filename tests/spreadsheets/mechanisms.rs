@@ -64,7 +64,7 @@ fn what_the_rows_cannot_feed_is_said_to_be_fixed() {
     let pmhf = 50.5 + (crc + timeout + 39.6 * 9.9 * 1e4) * 1e-9;
     assert_close(number(&row(&rows, "PMHF (FIT)")[1]), pmhf, 1e-12);
     assert_eq!(row(&rows, "link")[18], "several");
-    assert_says(&row(&rows, "crc")[9], &["Fixed", "900 FIT latent"]);
+    assert_says(&row(&rows, "crc")[9], &["Fixed", "900 FIT in column B"]);
     assert_says(&row(&rows, "permanent")[6], &["Fixed", "double count"]);
 }
 

@@ -135,17 +135,19 @@ impl Writer<'_> {
     }
 
     /// The sum of a column over some rows. What they lack of the model's `rate` is added as a number,
-    /// and listed in `fixed`.
-    fn sum(&self, rows: &Selection, column: Column, rate: f64, fixed: &mut Vec<String>) -> Entry {
+    /// and goes to `fixed`.
+    fn sum(&self, rows: &Selection, column: Column, rate: f64, fixed: &mut Vec<f64>) -> Entry {
         let mut formula = format!("SUMPRODUCT({},{})", rows.test, self.range(column));
-        let (what, of_rows) = match column {
-            Column::Class(class) => (class.name(), rows.sums.classes()[class]),
-            _ => ("of sources", rows.sums.rate),
+        let of_rows = match column {
+            Column::Class(class) => rows.sums.classes()[class],
+            _ => rows.sums.rate,
         };
         let rest = rate - of_rows;
         if rest.abs() > ROUNDING * rate {
             formula += &format!("+{}", number(rest));
-            fixed.push(format!("{} {what}", print::fit(rest)));
+            fixed.push(rest);
+        } else {
+            fixed.push(0.0);
         }
         Entry::Number(rate, formula)
     }
@@ -271,12 +273,15 @@ impl Writer<'_> {
     }
 }
 
-/// Says first what does not follow the rows, which are marked with `mark`.
-fn remark(fixed: &[String], mark: &str, about: &str) -> String {
+/// Says first what does not follow the rows that are marked with `mark`. `fixed` has that rate for
+/// each cell from the second on.
+fn remark(fixed: &[f64], mark: &str, about: &str) -> String {
+    let cells = (1..).zip(fixed).filter(|(_, rate)| **rate != 0.0);
+    let named = |(column, &rate)| format!("{} in column {}", print::fit(rate), column_name(column));
+    let fixed = cells.map(named).collect::<Vec<_>>().join(", ");
     if fixed.is_empty() {
         return about.into();
     }
-    let fixed = fixed.join(", ");
     format!("Fixed, so an edit of the rows marked “{mark}” does not change it: {fixed}. {about}")
 }
 
