@@ -48,7 +48,7 @@ impl Definition {
 
     /// Reads the description at once, for a block that no test of this project has seen.
     pub(super) fn verified(self) -> Result<Self, DescriptionError> {
-        let resolved = Resolved::new(&self.description)?.into();
+        let resolved = Resolved::checked(&self.description)?.into();
         Ok(Self { resolved, ..self })
     }
 

@@ -101,7 +101,7 @@ mod tests {
     fn every_built_in_description_reads() {
         for definition in built_in() {
             let description = &definition.description;
-            assert_eq!(Resolved::new(description).err(), None, "{}", description.name);
+            assert_eq!(Resolved::checked(description).err(), None, "{}", description.name);
             assert!(!description.example.is_empty(), "{} has no example", description.name);
             assert_eq!(definition.role().gives_flows(), definition.flow().is_some());
             // A module exists by its file, which also holds its documentation.

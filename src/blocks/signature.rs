@@ -74,6 +74,13 @@ pub(crate) enum DescriptionError {
 }
 
 impl Resolved {
+    /// Also checks the names of the ports. That is slow, so a test does it for the built-in blocks.
+    pub(super) fn checked(description: &Description) -> Result<Self, DescriptionError> {
+        check_names(&description.inputs)?;
+        check_names(&description.outputs)?;
+        Self::new(description)
+    }
+
     pub(super) fn new(description: &Description) -> Result<Self, DescriptionError> {
         let mut ports = Vec::new();
         let mut defaults = Vec::new();
@@ -86,8 +93,6 @@ impl Resolved {
         }
         let outputs: Vec<_> =
             description.outputs.iter().map(|port| read_type(&port.ty)).collect::<Result<_, _>>()?;
-        check_names(&description.inputs)?;
-        check_names(&description.outputs)?;
         let has_flow = ports.iter().map(|port| &port.ty).chain(&outputs).any(Type::has_flow);
         if has_flow && matches!(description.role, Role::Formula | Role::Simulator { .. }) {
             return Err(DescriptionError::Flow);

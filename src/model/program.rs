@@ -96,6 +96,7 @@ pub(crate) struct Variant {
 #[derive(Debug)]
 pub(crate) struct VariantEntry {
     pub param: DefId,
+    pub key: Span,
     /// The value as it is written.
     pub written: Location,
     pub value: Expr,

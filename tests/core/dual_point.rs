@@ -207,6 +207,14 @@ fn two_channels_follow_the_beta_model() {
 }
 
 #[test]
+fn a_missing_channel_is_not_a_perfect_one() {
+    for second in ["[]", "BasicEvent(0 FIT)"] {
+        let model = format!("use std.parts\nx = parts.Redundant(BasicEvent(5 FIT), {second}, 1%)");
+        assert_eq!(codes(&model), ["out_of_range"]);
+    }
+}
+
+#[test]
 fn the_shares_of_a_part_must_add_up() {
     let part = |shares: &str| format!("use std.parts\nR = parts.Resistor(1 FIT, {shares})");
     clean(&part("open: 50%, short: 14%"));

@@ -277,3 +277,22 @@ fn studies_start_from_the_variant() {
     let drawn = &folder.sncv(&sample).json()["results"][0];
     assert_eq!((&drawn["mean"], &drawn["sd"]), (&json!(10.0), &json!(0.0)));
 }
+
+#[test]
+fn a_picked_variant_that_may_be_a_renamed_one_does_not_pass_as_new() {
+    let folder = brake();
+    folder.write("new.sncv", BRAKE.replace("premium", "best").replace("99.9%", "99.1%"));
+    let gate = ["diff", "model.sncv", "new.sncv", "--variant", "best", "--fail-on-regression"];
+    assert_ne!(folder.sncv(&gate).code, 0);
+    folder.write("new.sncv", format!("{BRAKE}variant best = {{has_hall: false}}\n"));
+    folder.sncv(&gate).ok();
+}
+
+#[test]
+fn the_report_has_the_reason_of_an_entry() {
+    let folder = brake();
+    let documented = "{\n/// From the bench test.\n\"valve.cutoff\": 99.9%}";
+    folder.write("model.sncv", BRAKE.replace("{\"valve.cutoff\": 99.9%}", documented));
+    folder.sncv(&["report", "model.sncv", "-o", "report.html"]);
+    assert!(folder.read("report.html").contains("From the bench test."));
+}

@@ -151,9 +151,13 @@ impl Comparer {
                 let lacks_it = |version: &Version| {
                     version.run.program().variant_names().all(|name| name != picked.name)
                 };
-                let is_added =
-                    old.as_ref().is_some_and(|old| lacks_it(old) && has_only_request_errors(old))
-                        && new.as_ref().is_some_and(|new| !lacks_it(new));
+                // If a variant is gone, the picked one may be that under a new name. The old version
+                // then keeps its error, so that the gate does not take the variant for a new one.
+                let is_added = old.as_ref().zip(new.as_ref()).is_some_and(|(old, new)| {
+                    let is_kept = |was: &str| new.run.program().variant_names().any(|is| is == was);
+                    let keeps_all = old.run.program().variant_names().all(is_kept);
+                    lacks_it(old) && has_only_request_errors(old) && !lacks_it(new) && keeps_all
+                });
                 if is_added {
                     compared.file = difference(path, None, new.as_ref());
                     compared.rejects_settings = false;

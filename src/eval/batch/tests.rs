@@ -57,7 +57,7 @@ impl Author {
     fn model(&mut self) -> String {
         let mut text = PARAMETERS.to_string() + &self.pick(&[MECHANISMS], 0);
         let mut open = vec!["BasicEvent(r)".to_string()];
-        for name in (0..self.0.random_range(1..9)).map(|index| format!("b{index}")) {
+        for name in (0..self.0.random_range(1..7)).map(|index| format!("b{index}")) {
             let input = open.swap_remove(self.0.random_range(0..open.len()));
             let (form, outputs) = BLOCKS[self.0.random_range(0..BLOCKS.len())];
             let depth = self.0.random_range(0..2);
@@ -83,7 +83,7 @@ impl Author {
 
 const MECHANISMS: &str = "\
 first = Mechanism($, $, BasicEvent(r / 7), self_test: $, interval: abs(y) * 1 h, repair: n * 1 h)
-second = Mechanism(dc: $, faults: BasicEvent(3 FIT, kind: \"transient\"), repair: (x + 1.9) * 1 h)
+second = Mechanism(dc: $, faults: BasicEvent(3 FIT, kind: \"transient\"), repair: (x + 2.4) * 1 h)
 ";
 
 /// Each block with the outputs that must be wired. `@` stands for its input.

@@ -68,6 +68,9 @@ pub(crate) fn export(run: &Run, goal: &Goal) -> Fmeda {
     let has_doubles = sources.iter().any(|source| source.double_count.is_some());
     let mut remark = paths.doc(run.graph.statement(goal.node));
     append(&mut remark, remarks::of_block(&run.graph, goal.node));
+    if let Some(variant) = run.program().picked_name() {
+        remark = format!("Variant {variant}. {remark}").trim_end().into();
+    }
     Fmeda {
         remark,
         parts,

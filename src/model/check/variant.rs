@@ -151,7 +151,7 @@ impl Checker<'_> {
     /// Checks the values against their parameters, which are checked already.
     pub(super) fn variant(&mut self, variant: &DeclaredVariant) -> Variant {
         let mut entries = Vec::new();
-        for DeclaredEntry { param, value, .. } in &variant.entries {
+        for DeclaredEntry { param, key, value, .. } in &variant.entries {
             self.enter(FileId::ROOT, FileId::ROOT);
             let written = self.at(value.span);
             let kind = param.map(|id| (id, &self.defs[id.0 as usize].kind));
@@ -167,7 +167,7 @@ impl Checker<'_> {
             if own.iter().all(|diagnostic| earlier.contains(diagnostic)) {
                 self.diagnostics.truncate(before);
             }
-            entries.push(VariantEntry { param, written, value });
+            entries.push(VariantEntry { param, key: *key, written, value });
         }
         Variant { name: variant.name.at(FileId::ROOT), statement: variant.statement, entries }
     }

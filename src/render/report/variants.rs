@@ -5,23 +5,9 @@ use super::verdict::goal_row;
 use super::{Report, documentation, place};
 use crate::eval::{Outcome, Run};
 use crate::model::program::{Variant, VariantEntry};
-use crate::source::{FileId, Severity};
+use crate::source::FileId;
 
 const AS_WRITTEN: &str = "as written";
-
-/// A row for the verdict, if the model has variants.
-pub(super) fn summary(report: &Report) -> Option<[Cell; 2]> {
-    if let Some(name) = report.run.program().picked_name() {
-        return Some(["Variant of this report".into(), Cell::code(name)]);
-    }
-    let variants = report.variants.outcomes.get(1..).filter(|variants| !variants.is_empty())?;
-    let passes = |outcome: &&Outcome| {
-        outcome.diagnostics.iter().all(|diagnostic| diagnostic.severity != Severity::Error)
-    };
-    let passed = variants.iter().filter(passes).count();
-    let text = format!("{passed} of {} meet their targets and asserts", variants.len());
-    Some(["Variants".into(), Cell::judged(passed == variants.len(), &text)])
-}
 
 pub(super) fn section(report: &Report) -> Section {
     let run = report.run;
@@ -63,10 +49,14 @@ fn definitions(run: &Run, variants: &[Variant]) -> Table {
     let mut table = Table::new("llll", &["Variant", "Sets", "Description", "Place"]);
     for variant in variants {
         let settings: Vec<_> = variant.entries.iter().map(setting).collect();
+        let starts = variant.entries.iter().map(|entry| entry.key.start);
+        let starts = [variant.statement.start].into_iter().chain(starts);
+        let mut reasons: Vec<_> = starts.map(|at| documentation(run, FileId::ROOT, at)).collect();
+        reasons.retain(|reason| !reason.is_empty());
         table.row([
             Cell::code(program.sources.text(variant.name)),
             Cell::code(settings.join("\n")),
-            documentation(run, FileId::ROOT, variant.statement.start).into(),
+            reasons.join("\n").into(),
             Cell::place(place(run, variant.name)),
         ]);
     }

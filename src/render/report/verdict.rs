@@ -4,7 +4,7 @@ use super::page::{Cell, Section, Table};
 use super::{MAX_GOALS, Report, requirements};
 use crate::blocks::asil::{Metric, port};
 use crate::blocks::basic_event::{PERMANENT, TRANSIENT};
-use crate::eval::{Goal, Reading, Run};
+use crate::eval::{Goal, Outcome, Reading, Run};
 use crate::render::counted;
 use crate::source::{FileId, Severity};
 use crate::units::print;
@@ -66,7 +66,7 @@ pub(super) fn section(report: &Report) -> Section {
     }
     let settings = if settings.is_empty() { count(0) } else { Cell::code(settings.join("\n")) };
     grounds.row(["Parameters replaced for this report".into(), settings]);
-    if let Some(row) = super::variants::summary(report) {
+    if let Some(row) = variants_row(report) {
         grounds.row(row);
     }
     section.table(grounds);
@@ -121,6 +121,20 @@ fn meaning(metric: Metric) -> &'static str {
         Metric::Lfm => "latent fault metric",
         Metric::Pmhf => "random hardware failures",
     }
+}
+
+/// A row for the verdict, if the model has variants.
+fn variants_row(report: &Report) -> Option<[Cell; 2]> {
+    if let Some(name) = report.run.program().picked_name() {
+        return Some(["Variant of this report".into(), Cell::code(name)]);
+    }
+    let variants = report.variants.outcomes.get(1..).filter(|variants| !variants.is_empty())?;
+    let passes = |outcome: &&Outcome| {
+        outcome.diagnostics.iter().all(|diagnostic| diagnostic.severity != Severity::Error)
+    };
+    let passed = variants.iter().filter(passes).count();
+    let text = format!("{passed} of {} meet their targets and asserts", variants.len());
+    Some(["Variants".into(), Cell::judged(passed == variants.len(), &text)])
 }
 
 /// The value of a metric that decides the level, with its kind of fault if it has one.
