@@ -39,8 +39,12 @@ pub(crate) struct Protection {
 impl Protection {
     /// The first few of the blocks that name it.
     pub fn covers(&self) -> String {
-        const NAMED: usize = 8;
-        match self.coverages.split_at_checked(NAMED) {
+        self.covers_naming(8)
+    }
+
+    /// Names at most `limit` of those blocks, and counts the others.
+    pub fn covers_naming(&self, limit: usize) -> String {
+        match self.coverages.split_at_checked(limit) {
             Some((named, rest)) if !rest.is_empty() => {
                 format!("{} and {} more", named.join(", "), rest.len())
             }

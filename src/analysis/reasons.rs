@@ -71,10 +71,9 @@ fn of_wire(run: &Run, wire: EdgeIndex, taker: NodeId, goal: &Goal) -> Option<Flo
     if texts.is_empty() {
         return None;
     }
-    let taker = match edge.class_at_goal() {
-        _ if taker != goal.node => graph.name(taker),
-        Some(class) => format!("{}.{}", goal.name, class.name()),
-        None => format!("{}.unrelated", goal.name),
+    let taker = match edge.port_at_goal() {
+        Some(port) if taker == goal.node => format!("{}.{port}", goal.name),
+        _ => graph.name(taker),
     };
     let flow = graph.slot_name(edge.slot);
     Some(FlowReason { flow, rate: run.rate(edge.slot), taker, text: texts.join("\n") })

@@ -92,9 +92,8 @@ fn wire_name(graph: &Graph, wire: EdgeIndex) -> String {
     let edge = &graph.dag[wire];
     let taker = graph.taker(wire);
     let is_goal = graph.dag[taker].role() == Some(Role::Goal);
-    let port = match edge.class_at_goal() {
-        Some(class) if is_goal => format!(".{}", class.name()),
-        _ if edge.usage == Usage::Unrelated => ".unrelated".into(),
+    let port = match edge.port_at_goal() {
+        Some(port) if is_goal => format!(".{port}"),
         _ => String::new(),
     };
     format!("{} → {}{port}", graph.slot_name(edge.slot), graph.name(taker))

@@ -113,6 +113,14 @@ impl Edge {
             Usage::Reading | Usage::Mechanism | Usage::Unrelated => None,
         }
     }
+
+    /// For an edge that ends at a goal, this names the port that takes its faults.
+    pub fn port_at_goal(&self) -> Option<&'static str> {
+        match self.usage {
+            Usage::Unrelated => Some("unrelated"),
+            _ => self.class_at_goal().map(FaultClass::name),
+        }
+    }
 }
 
 /// A further use of a flow, which an `@allow` lets a goal count again.

@@ -100,12 +100,7 @@ fn mechanisms(explanation: &Explanation) -> String {
         let own = each.own.latent + each.own.detected;
         let [covered, own, term, without] = [covered, own, each.dual_point, each.residual_without]
             .map(|rate| print::rounded(rate, 5));
-        let blocks = match &each.coverages[..] {
-            [first, second, others @ ..] if !others.is_empty() => {
-                format!("{first}, {second} and {} more", others.len())
-            }
-            few => few.join(", "),
-        };
+        let blocks = each.covers_naming(2);
         table.row([&each.name, &covered, &own, &term, &without, &blocks]);
     }
     format!("Mechanisms, in FIT\n{}{}", table.finish(), more(mechanisms.len(), MAX_ROWS))

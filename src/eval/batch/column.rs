@@ -2,7 +2,7 @@
 
 use crate::blocks::asil::{Metric, port};
 use crate::eval::Run;
-use crate::model::{NodeId, Slot, Term, push_key};
+use crate::model::{NodeId, Slot, Term, as_number, push_key};
 use crate::units::Dimension;
 use crate::value::{Level, Type, Value, show};
 
@@ -40,9 +40,8 @@ impl Kind {
 /// NaN for a gap, and for what needs a table.
 pub(crate) fn encode(value: &Value) -> f64 {
     match value {
-        Value::Bool(truth) => f64::from(*truth),
         Value::Level(level) => f64::from(*level as u8),
-        _ => value.number(),
+        _ => as_number(value),
     }
 }
 

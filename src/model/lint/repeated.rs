@@ -84,9 +84,10 @@ fn check_group(lint: &mut Lint, group: &[(Origin, Vec<Escape>)]) {
         block.intake().for_each_leaf(&mut |flow| {
             before |= flow.slot().map_or(0, |slot| escaped[slot.index()]);
         });
-        for (slot, outlet) in
-            block.outlets().filter(|(slot, _)| !lint.zero[slot.index()]).collect::<Vec<_>>()
-        {
+        for (slot, outlet) in block.outlets() {
+            if lint.zero[slot.index()] {
+                continue;
+            }
             let bit = own[slot.index()];
             escaped[slot.index()] = before | bit;
             if let Some(port) = outlet.escaped()
